@@ -1,0 +1,55 @@
+//! What the caller lends to the decoder: threads, and an ear for progress.
+
+use alloc::{boxed::Box, vec::Vec};
+
+/// Work that may run on any thread.
+pub type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
+
+/// A step of decoding a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Decoding the counts of a component.
+    Walk,
+    /// Turning a component's rows back into bytes.
+    InverseBwt,
+    /// Spelling out word codes and capitals.
+    Words,
+    /// Putting the digits back.
+    Digits,
+}
+
+/// The decoder's surroundings. No method can change the decoded bytes.
+pub trait Host: Sync {
+    /// Runs every job, in any order and on any threads, and returns when all are done.
+    fn run(&self, jobs: Vec<Job>) {
+        jobs.into_iter().for_each(|job| job());
+    }
+
+    /// Hears that `done` of the `total` bytes of a component have passed a stage. Each stage starts with `done` at 0.
+    fn progress(&self, _stage: Stage, _done: usize, _total: usize) {}
+
+    /// Whether the processor's vector instructions may be used, if it has them.
+    fn allows_vectors(&self) -> bool {
+        true
+    }
+}
+
+/// A host that runs everything on the calling thread.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Serial;
+
+impl Host for Serial {}
+
+/// Applies `work` to each item, as one job each, and returns the results in order.
+pub(crate) fn map<T: Send, R: Send>(
+    host: &dyn Host,
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let work = &work;
+    let mut slots: Vec<_> = items.into_iter().map(|item| (Some(item), None)).collect();
+    let jobs = slots.iter_mut().map(|(item, result)| Box::new(move || *result = item.take().map(work)) as Job);
+    host.run(jobs.collect());
+    slots.into_iter().map(|(_, result)| result.expect("the host skipped a job")).collect()
+}

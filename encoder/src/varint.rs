@@ -1,0 +1,20 @@
+//! Varints, and the byte strings that they measure.
+
+/// Appends a little-endian base-128 number.
+pub fn write(out: &mut Vec<u8>, mut value: usize) {
+    while value >= 128 {
+        out.push(value as u8 | 128);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+/// Appends streams. Each but the last follows its length.
+pub fn write_streams(out: &mut Vec<u8>, streams: &[Vec<u8>]) {
+    for (index, stream) in streams.iter().enumerate() {
+        if index + 1 < streams.len() {
+            write(out, stream.len());
+        }
+        out.extend_from_slice(stream);
+    }
+}

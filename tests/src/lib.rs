@@ -1,0 +1,1 @@
+//! What the tests that need both crates have in common.
