@@ -1,14 +1,44 @@
 //! The ways in which an archive is refused.
 
+use core::fmt;
+
 /// Why an archive was refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// The bytes break a rule of the format.
+    /// The input does not start with the magic number.
+    NotAnArchive,
+    /// The archive has a later format than this decoder knows.
+    NewerFormat,
+    /// The input ends before the archive does.
+    CutShort,
+    /// A checksum is wrong, a rule of the format is broken, or something other than an archive follows the archive.
     Damaged,
+    /// A block needs this many bytes of memory, which is over the limit.
+    ///
+    /// If the block's coded bytes alone are over both the limit and 1 MiB, they are left unread and are all that
+    /// this number counts.
+    MemoryLimit(u64),
+    /// The output up to the end of the next block is this many bytes, which is over the limit.
+    OutputLimit(u64),
 }
 
-pub(crate) type Result<T> = core::result::Result<T, Error>;
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::NotAnArchive => write!(f, "not an stc archive"),
+            Self::NewerFormat => write!(f, "the archive has a newer format"),
+            Self::CutShort => write!(f, "the archive is cut short"),
+            Self::Damaged => write!(f, "the archive is damaged"),
+            Self::MemoryLimit(needed) => write!(f, "over the memory limit: needs at least {needed} bytes"),
+            Self::OutputLimit(needed) => write!(f, "over the output limit: needs at least {needed} bytes"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+pub(crate) type Result<T, E = Error> = core::result::Result<T, E>;
 
 /// Refuses the archive as damaged unless a rule of the format holds.
 pub(crate) fn require(rule: bool) -> Result<()> {

@@ -1,9 +1,39 @@
-//! Writes stc archives.
+//! Writes stc archives: Burrows-Wheeler compression for text, with the digits modelled apart from it.
+//!
+//! [`encode`] turns bytes into an archive, and [`encode_stream`] does so a block at a time. The crate `stc-decoder`
+//! restores them. [`split`], [`inspect`] and [`ablate`] show what the compressor does with an input.
+//!
+//! ```
+//! use stc_encoder::{Options, encode, inspect};
+//!
+//! let text: String = (1900..2000).map(|year| format!("<year>{year}</year>\n")).collect();
+//! let archive = encode(text.as_bytes(), &Options::default())?;
+//! assert!(archive.len() < text.len() / 4);
+//! assert_eq!(inspect(&archive[..])?.content_bytes(), text.len() as u64);
+//! # Ok::<(), stc_encoder::Error>(())
+//! ```
+#![warn(missing_docs)]
 
+mod ablation;
 mod arithmetic;
+mod block;
+mod checksum;
+mod choice;
+mod container;
+mod decomposition;
+mod error;
 mod host;
+mod ledger;
+mod options;
 #[cfg(test)]
 mod random;
 mod varint;
 
+pub use ablation::{Variant, ablate};
+pub use checksum::{Fingerprint, fingerprint};
+pub use container::{encode, encode_stream};
+pub use decomposition::{Stream, split};
+pub use error::{Error, Result};
 pub use host::{Host, Quiet, Stage};
+pub use ledger::{Block, Component, Ledger, inspect};
+pub use options::{DEFAULT_BLOCK_SIZE, MAX_BLOCK_SIZE, MAX_LANES, Options, Transform};

@@ -1,0 +1,164 @@
+//! What the caller can choose.
+
+use crate::error::{Error, Result};
+use std::{fmt, io, num::NonZero, str::FromStr, thread};
+
+/// The most bytes in a block: 2047 MiB.
+pub const MAX_BLOCK_SIZE: u64 = 2047 << 20;
+/// The bytes in a block unless [`Options::block_size`] says otherwise: 1 GiB, so that enwik9 is one block.
+pub const DEFAULT_BLOCK_SIZE: u64 = 1 << 30;
+/// The most lanes in a block.
+pub const MAX_LANES: usize = 64;
+
+/// A block gets no more than a thread for each so many bytes: less work does not repay starting one.
+const BYTES_PER_THREAD: usize = 1 << 15;
+
+/// Where the digits of a block go.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Transform {
+    /// They stay in the text.
+    None,
+    /// To one side stream, a byte each, in text order.
+    Raw,
+    /// To the paper's 13 side streams, packed, in text order.
+    Packed,
+    /// To the paper's buckets, a byte each, sorted by their context.
+    Sorted,
+    /// To the paper's 13 side streams, sorted and packed.
+    Paper,
+    /// To the digit model, which predicts each from the text around it and from earlier numbers.
+    Model,
+    /// Whichever suits the block. A block that does not compress is stored.
+    #[default]
+    Auto,
+}
+
+impl Transform {
+    /// Every transform, in the order of the paper's ablation and then ours.
+    pub const ALL: &[Self] = &[Self::None, Self::Raw, Self::Packed, Self::Sorted, Self::Paper, Self::Model, Self::Auto];
+
+    /// The name that `--transform` and [`str::parse`] take.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Raw => "raw",
+            Self::Packed => "packed",
+            Self::Sorted => "sorted",
+            Self::Paper => "paper",
+            Self::Model => "model",
+            Self::Auto => "auto",
+        }
+    }
+}
+
+impl fmt::Display for Transform {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Transform {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::ALL.iter().copied().find(|transform| transform.name() == name).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|transform| transform.name()).collect();
+            Error::Invalid(format!("the transform must be one of {}", names.join(", ")))
+        })
+    }
+}
+
+/// How to encode. Every choice but the number of threads can change the archive.
+///
+/// ```
+/// use stc_encoder::{Options, Transform};
+///
+/// let options = Options::default().transform(Transform::Paper).lanes(1)?.block_size(64 << 20)?;
+/// assert!(options.block_size(4 << 30).is_err());
+/// # Ok::<(), stc_encoder::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub(crate) transform: Transform,
+    threads: Option<usize>,
+    pub(crate) lanes: Option<usize>,
+    pub(crate) block_size: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { transform: Transform::Auto, threads: None, lanes: None, block_size: DEFAULT_BLOCK_SIZE as usize }
+    }
+}
+
+impl Options {
+    /// Sets where the digits go. The default is [`Transform::Auto`].
+    #[must_use]
+    pub fn transform(self, transform: Transform) -> Self {
+        Self { transform, ..self }
+    }
+
+    /// Sets the most threads that work at once: 1 or more. The default is one for each processor.
+    pub fn threads(self, threads: usize) -> Result<Self> {
+        if threads == 0 {
+            return Err(Error::Invalid("the number of threads must be at least 1".into()));
+        }
+        Ok(Self { threads: Some(threads), ..self })
+    }
+
+    /// Sets the number of lanes, from 1 to [`MAX_LANES`]. The default follows the size of each block.
+    ///
+    /// Lanes are what threads work on, in both directions. One lane gives the smallest archive.
+    pub fn lanes(self, lanes: usize) -> Result<Self> {
+        if !(1..=MAX_LANES).contains(&lanes) {
+            return Err(Error::Invalid(format!("the number of lanes must be from 1 to {MAX_LANES}")));
+        }
+        Ok(Self { lanes: Some(lanes), ..self })
+    }
+
+    /// Sets the bytes in a block, from 1 to [`MAX_BLOCK_SIZE`]. The default is [`DEFAULT_BLOCK_SIZE`].
+    ///
+    /// Larger blocks compress better. Memory follows the block, or the input if that is smaller.
+    pub fn block_size(self, bytes: u64) -> Result<Self> {
+        if !(1..=MAX_BLOCK_SIZE).contains(&bytes) {
+            return Err(Error::Invalid(format!("the block size must be from 1 byte to {} MiB", MAX_BLOCK_SIZE >> 20)));
+        }
+        Ok(Self { block_size: bytes as usize, ..self })
+    }
+
+    /// Does the work on a block of `size` bytes in a pool of its own, leaving rayon's global pool alone.
+    pub(crate) fn in_pool<T: Send>(&self, size: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
+        let wanted = self.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(wanted.min(1 + size / BYTES_PER_THREAD)).build();
+        Ok(pool.map_err(|cause| Error::Threads(io::Error::other(cause)))?.install(work))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_parse_back_and_others_are_refused() {
+        for &transform in Transform::ALL {
+            assert_eq!(transform.to_string().parse::<Transform>().unwrap(), transform);
+        }
+        assert!("stored".parse::<Transform>().unwrap_err().to_string().contains("none, raw"));
+    }
+
+    #[test]
+    fn values_are_checked_at_both_ends_of_their_range() {
+        let options = Options::default;
+        assert_eq!([0, 1].map(|threads| options().threads(threads).is_ok()), [false, true]);
+        assert_eq!([0, 1, 64, 65].map(|lanes| options().lanes(lanes).is_ok()), [false, true, true, false]);
+        let sizes = [0, 1, MAX_BLOCK_SIZE, MAX_BLOCK_SIZE + 1];
+        assert_eq!(sizes.map(|size| options().block_size(size).is_ok()), [false, true, true, false]);
+    }
+
+    #[test]
+    fn the_pool_follows_the_option_and_the_size_of_the_block() {
+        let options = Options::default().threads(3).unwrap();
+        assert_eq!([1000, 1 << 20].map(|size| options.in_pool(size, rayon::current_num_threads).unwrap()), [1, 3]);
+    }
+}
