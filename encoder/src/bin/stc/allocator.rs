@@ -1,0 +1,116 @@
+//! The system's allocator, with huge pages for large blocks and a clean exit when memory runs out.
+//!
+//! `unsafe` is needed here because an allocator cannot be written without it, and to call `madvise`.
+
+use crate::files;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::fmt::{self, Display};
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::{panic, process};
+
+/// Blocks from this size up get huge pages, and count as the memory in use.
+const LARGE: usize = 4 << 20;
+/// The encoder's memory for each byte of a block of text, rounded up.
+const MEMORY_PER_BYTE: usize = 8;
+
+static LARGE_BYTES_IN_USE: AtomicUsize = AtomicUsize::new(0);
+/// The size of the blocks being encoded, or 0 if the command has no `--block-size`.
+static BLOCK_SIZE: AtomicUsize = AtomicUsize::new(0);
+
+struct Allocator;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
+// SAFETY: each method passes its arguments to `System`, and returns what that returns.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        receive(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        receive(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        let block = receive(unsafe { System.realloc(block, layout, size) }, size);
+        release(layout.size());
+        block
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        release(layout.size());
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+fn receive(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() {
+        exit_out_of_memory();
+    }
+    if size >= LARGE {
+        LARGE_BYTES_IN_USE.fetch_add(size, Relaxed);
+        #[cfg(target_os = "linux")]
+        ask_for_huge_pages(block, size);
+    }
+    block
+}
+
+fn release(size: usize) {
+    if size >= LARGE {
+        LARGE_BYTES_IN_USE.fetch_sub(size, Relaxed);
+    }
+}
+
+/// Suffix sorting and the walk reach all over their arrays, so with small pages they wait on the page tables.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages(block: *mut u8, size: usize) {
+    const MADV_HUGEPAGE: i32 = 14;
+    unsafe extern "C" {
+        safe fn getpagesize() -> i32;
+        fn madvise(start: *mut u8, length: usize, advice: i32) -> i32;
+    }
+    // From the start of the page: advice on a part would split the mapping, and `realloc` would then have to copy.
+    let lead = block.addr() % getpagesize() as usize;
+    // SAFETY: this advice changes no contents. If the kernel refuses it, the pages just stay small.
+    unsafe { madvise(block.wrapping_sub(lead), size + lead, MADV_HUGEPAGE) };
+}
+
+/// Lets a later lack of memory be answered with a block size smaller than this.
+pub fn note_block_size(size: usize) {
+    BLOCK_SIZE.store(size, Relaxed);
+}
+
+/// A block size that should fit where the present one did not.
+pub fn smaller_block_size() -> impl Display {
+    // The memory in use could be had, so a block that needs no more than that can be too.
+    let fitting = (LARGE_BYTES_IN_USE.load(Relaxed) / MEMORY_PER_BYTE).min(BLOCK_SIZE.load(Relaxed) / 2);
+    fmt::from_fn(move |out| match fitting.max(256 << 10).ilog2() {
+        bits @ 20.. => write!(out, "{}MiB", 1 << (bits - 20)),
+        bits => write!(out, "{}KiB", 1 << (bits - 10)),
+    })
+}
+
+/// A new thread maps a stack for signals, not through the allocator, and the standard library panics if it cannot.
+pub fn catch_threads_without_memory() {
+    let report_bug = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| match panic.payload_as_str() {
+        Some(message) if message.contains("alternative stack") => exit_out_of_memory(),
+        _ => report_bug(panic),
+    }));
+}
+
+/// Says that memory has run out, removes the unfinished output and exits, all without allocating.
+fn exit_out_of_memory() -> ! {
+    // The lock is never given back, so that other threads that run out add no second line.
+    let mut stderr = io::stderr().lock();
+    // On a terminal, the line goes over the progress bar.
+    let _ = write!(stderr, "{}", if stderr.is_terminal() { "\r\x1b[K" } else { "" });
+    let _ = match BLOCK_SIZE.load(Relaxed) {
+        0 => writeln!(stderr, "stc: out of memory"),
+        _ => writeln!(stderr, "stc: out of memory; try --block-size {} or fewer --threads", smaller_block_size()),
+    };
+    files::remove_temporary();
+    process::exit(1)
+}

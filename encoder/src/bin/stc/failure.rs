@@ -1,0 +1,54 @@
+//! The ways in which a command ends badly, and their exit codes.
+
+use crate::files::Input;
+use stc_encoder::Error;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+pub enum Failure {
+    /// The command line asks for something impossible.
+    WrongCall(String),
+    Failed(String),
+    /// The reader of a report has gone, with all that it wanted.
+    ReportUnread,
+    /// The reader of an archive has gone, so what it got is of no use.
+    ArchiveUnread,
+}
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+/// What a shell shows for any filter whose reader has gone: 128 + SIGPIPE.
+const CLOSED_PIPE: u8 = 141;
+
+impl Failure {
+    /// A failure that names the file it is about.
+    pub fn about(file: &str, cause: impl Display) -> Self {
+        Self::Failed(format!("{file}: {cause}"))
+    }
+
+    /// A failure of the library while it worked on `input`.
+    pub fn of(input: &Input, error: Error) -> Self {
+        match error {
+            Error::Read(cause) => Self::about(&input.name, cause),
+            Error::Threads(_) => Self::Failed(format!(
+                "{error}; if out of memory, try --block-size {} or fewer --threads",
+                crate::allocator::smaller_block_size()
+            )),
+            _ => Self::about(&input.name, error),
+        }
+    }
+
+    /// Tells the user, and returns the exit code.
+    pub fn announce(self) -> ExitCode {
+        let (message, code) = match self {
+            Self::WrongCall(message) => (message, 2),
+            Self::Failed(message) => (message, 1),
+            Self::ReportUnread => return ExitCode::SUCCESS,
+            Self::ArchiveUnread => return CLOSED_PIPE.into(),
+        };
+        // If standard error is broken too, the code must speak alone.
+        let _ = writeln!(io::stderr(), "stc: {message}");
+        code.into()
+    }
+}

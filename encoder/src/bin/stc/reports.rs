@@ -1,0 +1,74 @@
+//! The ledger and the ablation, as tables and as JSON.
+
+use indicatif::HumanCount;
+use serde_json::json;
+use stc_encoder::{Block, Ledger, Transform, Variant};
+
+/// The length of the bar of the variant that saves the most.
+const BAR_LENGTH: u64 = 30;
+
+fn mode_name(block: &Block) -> &'static str {
+    block.transform.map_or("stored", Transform::name)
+}
+
+pub fn ledger_json(ledger: &Ledger) -> String {
+    let components = ledger.components.iter().map(|component| {
+        json!({"name": component.name, "raw_bytes": component.raw_bytes, "compressed_bytes": component.compressed_bytes})
+    });
+    let blocks = ledger.blocks.iter().map(|block| {
+        json!({"transform": mode_name(block), "content_bytes": block.content_bytes, "archive_bytes": block.archive_bytes})
+    });
+    let report = json!({
+        "archive_bytes": ledger.archive_bytes,
+        "header_bytes": ledger.header_bytes,
+        "content_bytes": ledger.content_bytes(),
+        "components": components.collect::<Vec<_>>(),
+        "blocks": blocks.collect::<Vec<_>>(),
+    });
+    format!("{report:#}\n")
+}
+
+pub fn ledger_table(ledger: &Ledger) -> String {
+    let mut table = format!("{:<10}{:>16}{:>18}{:>9}\n", "component", "raw bytes", "compressed bytes", "share");
+    let mut row = |name: &str, raw: Option<u64>, compressed: u64| {
+        let share = 100.0 * compressed as f64 / ledger.archive_bytes as f64;
+        let raw = raw.map(with_commas).unwrap_or_default();
+        table += &format!("{name:<10}{raw:>16}{:>18}{share:>8.2}%\n", with_commas(compressed));
+    };
+    for component in &ledger.components {
+        row(&component.name, Some(component.raw_bytes), component.compressed_bytes);
+    }
+    row("header", None, ledger.header_bytes);
+    row("archive", Some(ledger.content_bytes()), ledger.archive_bytes);
+
+    let mut modes: Vec<_> = ledger.blocks.iter().map(mode_name).collect();
+    modes.sort_unstable();
+    let counts: Vec<_> = modes.chunk_by(|a, b| a == b).map(|same| format!("{} {}", same.len(), same[0])).collect();
+    table + &format!("\nblocks by transform: {}\n", counts.join(", "))
+}
+
+pub fn ablation_json(variants: &[Variant]) -> String {
+    let row =
+        |variant: &Variant| json!({"transform": variant.transform.name(), "archive_bytes": variant.archive_bytes});
+    format!("{:#}\n", json!({"variants": variants.iter().map(row).collect::<Vec<_>>()}))
+}
+
+/// Each variant against the first, which splits nothing off.
+pub fn ablation_table(variants: &[Variant]) -> String {
+    let control = variants.first().map_or(0, |variant| variant.archive_bytes);
+    let saving = |variant: &Variant| control.saturating_sub(variant.archive_bytes);
+    let best = variants.iter().map(saving).fold(1, u64::max);
+    let mut table = format!("{:<10}{:>16}{:>14}\n", "transform", "archive bytes", "bytes saved");
+    for variant in variants {
+        let sign = if variant.archive_bytes > control { "-" } else { "" };
+        let saved = format!("{sign}{}", with_commas(control.abs_diff(variant.archive_bytes)));
+        let bar = "#".repeat((saving(variant) * BAR_LENGTH).div_ceil(best) as usize);
+        let row = format!("{:<10}{:>16}{saved:>14}  {bar}", variant.transform, with_commas(variant.archive_bytes));
+        table = table + row.trim_end() + "\n";
+    }
+    table
+}
+
+pub fn with_commas(number: u64) -> String {
+    HumanCount(number).to_string()
+}
