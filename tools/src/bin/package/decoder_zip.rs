@@ -1,0 +1,89 @@
+//! What goes into the scored zip, and how a decoder is built from it.
+
+use anyhow::{Context, Result, ensure};
+use stc_tools::measure::with_commas;
+use stc_tools::{shrink, workspace, zip};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+/// `[workspace]` lets the zip build even inside another Cargo project.
+const MANIFEST: &str = "[package]\nname=\"unstc\"\nedition=\"2024\"\n[workspace]\n";
+const BUILD_NOTE: &str = "cargo build --release --offline\n\
+    or\n\
+    rustc --edition 2024 -O -Ccodegen-units=1 src/main.rs -o unstc\n\
+    Rust 1.95. Run: unstc ARCHIVE OUTPUT\n";
+const LICENCE_NOTICE: &str = "(c) the stc authors. MIT OR Apache-2.0\n";
+
+/// Returns the zip, and a Markdown table of its sizes.
+pub fn make() -> Result<(Vec<u8>, String)> {
+    let files = files()?;
+    check_that_it_compiles(&files)?;
+    let (zip, zipped_sizes) = zip::write(&files)?;
+    let mut table = format!("| {:<24} | {:>7} | {:>7} |\n|{:-<26}|{3:->8}:|{3:->8}:|\n", "file", "bytes", "zipped", "");
+    let mut row = |name: &str, bytes: Option<usize>, zipped: usize| {
+        let bytes = bytes.map(|bytes| with_commas(bytes as u64)).unwrap_or_default();
+        table += &format!("| {name:<24} | {bytes:>7} | {:>7} |\n", with_commas(zipped as u64));
+    };
+    for ((name, contents), &zipped) in files.iter().zip(&zipped_sizes) {
+        row(name, Some(contents.len()), zipped);
+    }
+    row("zip headers", None, zip.len() - zipped_sizes.iter().sum::<usize>());
+    row("decoder.zip", None, zip.len());
+    Ok((zip, table))
+}
+
+fn files() -> Result<Vec<zip::File>> {
+    let decoder = workspace::root().join("decoder");
+    let shrunk = shrink::shrink(&decoder.join("src"), "stc_decoder")?;
+    let mut files = vec![("src/main.rs".to_owned(), shrunk.source.into_bytes())];
+    for include in &shrunk.includes {
+        let name = include.strip_prefix("../").with_context(|| format!("{include} is not beside src/"))?;
+        files.push((name.to_owned(), fs::read(decoder.join(name)).with_context(|| name.to_owned())?));
+    }
+    let manifest = MANIFEST.to_owned() + &release_profile()?;
+    let notes = [("Cargo.toml", manifest.as_str()), ("README", BUILD_NOTE), ("LICENSE", LICENCE_NOTICE)];
+    files.extend(notes.map(|(name, text)| (name.to_owned(), text.into())));
+    Ok(files)
+}
+
+/// The workspace's own release profile, so that the packaged decoder is as fast as the one that is measured.
+fn release_profile() -> Result<String> {
+    let heading = "[profile.release]";
+    let manifest = fs::read_to_string(workspace::root().join("Cargo.toml"))?;
+    let section =
+        manifest.lines().skip_while(|line| *line != heading).skip(1).take_while(|line| !line.starts_with('['));
+    let settings = section.filter(|line| !line.is_empty() && !line.starts_with('#'));
+    Ok(settings.fold(heading.to_owned(), |profile, setting| profile + "\n" + &setting.replace(' ', "")))
+}
+
+fn write_all(files: &[zip::File], folder: &Path) -> Result<()> {
+    for (name, contents) in files {
+        let path = folder.join(name);
+        fs::create_dir_all(path.parent().unwrap_or(folder))?;
+        fs::write(path, contents)?;
+    }
+    Ok(())
+}
+
+fn check_that_it_compiles(files: &[zip::File]) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    write_all(files, folder.path())?;
+    let mut check = Command::new("rustc");
+    check.args(["--edition=2024", "--emit=metadata", "--diagnostic-width=200", "src/main.rs"]);
+    ensure!(
+        check.current_dir(&folder).status().context("rustc")?.success(),
+        "the shrunk decoder does not compile. If the readable one does, see tools/src/shrink/std_names.txt"
+    );
+    Ok(())
+}
+
+/// Unpacks the zip into the empty `folder`, builds it with no network and no downloaded crate, and returns `unstc`.
+pub fn build(zip: &[u8], folder: &Path) -> Result<PathBuf> {
+    write_all(&zip::read(zip)?, folder)?;
+    let mut build = workspace::cargo();
+    build.args(["build", "--release", "--offline", "--target-dir", "target"]).current_dir(folder);
+    build.env("CARGO_HOME", folder.join("empty-cargo-home")).env_remove("RUSTFLAGS");
+    ensure!(build.status()?.success(), "the decoder does not build from the zip");
+    Ok(folder.join("target/release/unstc").with_extension(env::consts::EXE_EXTENSION))
+}

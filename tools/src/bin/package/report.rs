@@ -1,0 +1,205 @@
+//! The report on a submission, as text and as JSON.
+
+use anyhow::{Result, ensure};
+use serde_json::{Value, json};
+use stc_tools::measure::{Cost, Fingerprint, with_commas};
+use std::fmt;
+
+pub const ENWIK9_SHA256: &str = "159b85351e5f76e60cbe32e04c677847a9ecba3adc79addab6f4c6c7aa3744bc";
+/// The paper's archive of enwik9, plus its zip.
+const PAPER_TOTAL: u64 = 157_571_362;
+
+#[derive(Default)]
+pub struct RoundTrip {
+    pub input: Fingerprint,
+    pub archive: Fingerprint,
+    pub restored: Fingerprint,
+    pub encode: Cost,
+    pub decode: Cost,
+}
+
+#[derive(Default)]
+pub struct Report {
+    pub input_name: String,
+    pub round_trip: RoundTrip,
+    pub zip: Fingerprint,
+    /// What `stc inspect --json` says of the archive.
+    pub ledger: Value,
+    /// Known only if the input is enwik9.
+    pub enwik8_archive_bytes: Option<u64>,
+    pub options: Vec<String>,
+    pub machine: String,
+}
+
+impl Report {
+    pub fn check_ledger(&self) -> Result<()> {
+        let components: u64 = self.components().map(|component| number(&component["compressed_bytes"])).sum();
+        let (sum, size) = (components + number(&self.ledger["header_bytes"]), self.round_trip.archive.bytes);
+        ensure!(sum == size, "the ledger sums to {sum} bytes, but the archive has {size}");
+        Ok(())
+    }
+
+    pub fn json(&self) -> Value {
+        let RoundTrip { input, archive, restored, encode, decode } = &self.round_trip;
+        let cost = |cost: &Cost| {
+            json!({
+                "wall_seconds": cost.wall_seconds,
+                "cpu_seconds": cost.cpu_seconds,
+                "ns_per_byte": self.ns_per_byte(cost),
+                "peak_memory_bytes": cost.peak_bytes,
+            })
+        };
+        json!({
+            "input": self.input_name,
+            "input_bytes": input.bytes,
+            "archive_bytes": archive.bytes,
+            "zip_bytes": self.zip.bytes,
+            "total_bytes": self.total(),
+            "verified": restored == input,
+            "sha256": {
+                "input": input.sha256,
+                "restored": restored.sha256,
+                "archive": archive.sha256,
+                "zip": self.zip.sha256,
+            },
+            "ledger": self.ledger,
+            "encode": cost(encode),
+            "decode": cost(decode),
+            "options": self.options,
+            "machine": self.machine,
+            "enwik9": self.enwik8_archive_bytes.map(|enwik8| json!({
+                "enwik8_archive_bytes": enwik8,
+                "paper_total_bytes": PAPER_TOTAL,
+                "margin_bytes": PAPER_TOTAL as i64 - self.total() as i64,
+                "row": self.benchmark_row(enwik8),
+            })),
+        })
+    }
+
+    fn components(&self) -> impl Iterator<Item = &Value> {
+        self.ledger["components"].as_array().into_iter().flatten()
+    }
+
+    fn total(&self) -> u64 {
+        self.round_trip.archive.bytes + self.zip.bytes
+    }
+
+    /// The benchmark lists the lesser of wall and CPU time.
+    fn ns_per_byte(&self, cost: &Cost) -> f64 {
+        cost.wall_seconds.min(cost.cpu_seconds) * 1e9 / self.round_trip.input.bytes.max(1) as f64
+    }
+
+    /// In the benchmark's table, an `s` after the decompressor's size marks it as source.
+    fn benchmark_row(&self, enwik8: u64) -> String {
+        let RoundTrip { archive, encode, decode, .. } = &self.round_trip;
+        let [enwik8, enwik9, zip, total] = [enwik8, archive.bytes, self.zip.bytes, self.total()].map(with_commas);
+        let [encode_time, decode_time] = [encode, decode].map(|cost| self.ns_per_byte(cost));
+        format!(
+            "stc {:<8} {:<16} {enwik8:>11} {enwik9:>12} {zip:>10} s {total:>12} {encode_time:>6.0} {decode_time:>6.0} {:>6} BWT",
+            env!("CARGO_PKG_VERSION"),
+            self.options.join(" "),
+            encode.peak_bytes.max(decode.peak_bytes).div_ceil(1_000_000),
+        )
+    }
+
+    fn write_enwik9(&self, out: &mut fmt::Formatter, enwik8: u64) -> fmt::Result {
+        let margin = with_commas(PAPER_TOTAL.abs_diff(self.total()));
+        let side = if self.total() <= PAPER_TOTAL { "under" } else { "OVER" };
+        writeln!(
+            out,
+            "\nThe input is enwik9. The total is {margin} bytes {side} the paper's {}.\n",
+            with_commas(PAPER_TOTAL)
+        )?;
+        writeln!(
+            out,
+            "             Compression           Compressed size   Decompressor   Total size  Time (ns/byte)"
+        )?;
+        writeln!(
+            out,
+            "Program      Options               enwik8       enwik9   size (zip)  enwik9+prog   Comp Decomp    Mem Alg"
+        )?;
+        writeln!(out, "{}", self.benchmark_row(enwik8))
+    }
+}
+
+fn number(value: &Value) -> u64 {
+    value.as_u64().unwrap_or(0)
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let RoundTrip { input, archive, restored, encode, decode } = &self.round_trip;
+        writeln!(out, "{:<10}{:>15}  SHA-256", self.input_name, "bytes")?;
+        for (name, file) in [("input", input), ("restored", restored), ("archive", archive), ("zip", &self.zip)] {
+            writeln!(out, "{name:<10}{:>15}  {}", with_commas(file.bytes), file.sha256)?;
+        }
+        writeln!(
+            out,
+            "{:<10}{:>15}  archive + zip, verified with the zip's decoder\n",
+            "total",
+            with_commas(self.total())
+        )?;
+
+        writeln!(out, "{:<10}{:>15}{:>15}", "component", "raw", "compressed")?;
+        for component in self.components() {
+            let [raw, compressed] = ["raw_bytes", "compressed_bytes"].map(|key| with_commas(number(&component[key])));
+            writeln!(out, "{:<10}{raw:>15}{compressed:>15}", component["name"].as_str().unwrap_or_default())?;
+        }
+        writeln!(out, "{:<10}{:>30}\n", "header", with_commas(number(&self.ledger["header_bytes"])))?;
+
+        writeln!(out, "{:<10}{:>15}{:>15}{:>15}{:>15}", "", "wall s", "CPU s", "ns/byte", "peak MB")?;
+        for (name, cost) in [("encode", encode), ("decode", decode)] {
+            let (Cost { wall_seconds, cpu_seconds, .. }, megabytes) = (cost, cost.peak_bytes as f64 / 1e6);
+            let ns_per_byte = self.ns_per_byte(cost);
+            writeln!(out, "{name:<10}{wall_seconds:>15.2}{cpu_seconds:>15.2}{ns_per_byte:>15.1}{megabytes:>15.1}")?;
+        }
+        let options = if self.options.is_empty() { "the defaults".to_owned() } else { self.options.join(" ") };
+        writeln!(out, "\noptions   {options}\nmachine   {}", self.machine)?;
+        self.enwik8_archive_bytes.map_or(Ok(()), |enwik8| self.write_enwik9(out, enwik8))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A report with the paper's own figures, and a zip of another size.
+    fn report(zip_bytes: u64) -> Report {
+        let file = |bytes| Fingerprint { bytes, sha256: String::new() };
+        let round_trip = RoundTrip {
+            input: file(1_000_000_000),
+            archive: file(157_388_188),
+            restored: file(1_000_000_000),
+            encode: Cost { wall_seconds: 694.0, cpu_seconds: 900.0, peak_bytes: 13_000_000_000 },
+            decode: Cost { wall_seconds: 700.0, cpu_seconds: 670.0, peak_bytes: 12_000_000_000 },
+        };
+        Report { round_trip, zip: file(zip_bytes), enwik8_archive_bytes: Some(20_000_000), ..Report::default() }
+    }
+
+    #[test]
+    fn enwik9_gets_the_margin_and_the_benchmarks_row() {
+        let text = report(83_174).to_string();
+        assert!(text.contains("100,000 bytes under the paper's 157,571,362"), "{text}");
+        let row: Vec<_> = text.lines().last().unwrap().split_whitespace().skip(2).collect();
+        assert_eq!(row.join(" "), "20,000,000 157,388,188 83,174 s 157,471,362 694 670 13000 BWT");
+        assert!(report(183_175).to_string().contains("1 bytes OVER"));
+        assert_eq!(report(183_175).json()["enwik9"]["margin_bytes"], -1);
+    }
+
+    #[test]
+    fn other_inputs_are_not_held_against_the_paper() {
+        let report = Report { enwik8_archive_bytes: None, ..report(1) };
+        assert!(!report.to_string().contains("paper"));
+        assert!(report.json()["enwik9"].is_null());
+    }
+
+    #[test]
+    fn refuses_a_ledger_that_misses_a_byte() {
+        let with_header = |header: u64| Report {
+            ledger: json!({"header_bytes": header, "components": [{"compressed_bytes": 157_388_145}]}),
+            ..report(1)
+        };
+        assert!(with_header(43).check_ledger().is_ok());
+        assert!(with_header(42).check_ledger().is_err());
+    }
+}

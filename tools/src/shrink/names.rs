@@ -1,0 +1,65 @@
+//! Chooses the short names.
+//!
+//! Every function and every struct starts again from the same letters, so that alike code becomes equal text, which
+//! deflate then stores once.
+
+use super::symbols::{Kind, Space, Symbols, is_listed};
+use super::tokens::{Symbol, Token, each_list, symbols_in};
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+/// The letters that are commonest in Rust's own words come first, as they have the shortest Huffman codes.
+const LETTERS: &str = "etrnsialfuocmpdhbgvwxyzkjq";
+
+/// Returns the new name of each symbol.
+pub fn assign(code: &[Token], symbols: &Symbols) -> Vec<String> {
+    let mut kept = BTreeSet::new();
+    each_list(code, &mut |list| kept.extend(list.iter().filter_map(Token::word)));
+    let is_free =
+        |name: &String| !kept.contains(name.as_str()) && !is_listed("language", name) && !is_listed("members", name);
+    let small: Vec<_> = candidates(LETTERS).filter(is_free).collect();
+    // Constants and types keep a capital, so that no variable in a pattern can turn into one of them.
+    let capital: Vec<_> =
+        candidates(&LETTERS.to_uppercase()).filter(|name| is_free(name) && name != "Eq" && name != "Fn").collect();
+
+    let mut names = vec![String::new(); symbols.list.len()];
+    for symbol in naming_order(code, symbols) {
+        let taken: BTreeSet<_> = rivals(symbol, symbols).map(|rival| &names[rival]).collect();
+        let choices = if symbols.list[symbol].1.starts_with(char::is_uppercase) { &capital } else { &small };
+        names[symbol] = choices.iter().find(|name| !taken.contains(name)).expect("two letters suffice").clone();
+    }
+    names
+}
+
+fn candidates(initials: &str) -> impl Iterator<Item = String> {
+    let pairs = initials.chars().flat_map(|first| LETTERS.chars().map(move |second| format!("{first}{second}")));
+    initials.chars().map(String::from).chain(pairs)
+}
+
+/// Fields and members by their number of uses, then variables as they appear, then items by their number of uses.
+fn naming_order(code: &[Token], symbols: &Symbols) -> Vec<Symbol> {
+    let uses = symbols_in(code);
+    let mut seen = BTreeSet::new();
+    let mut order: Vec<_> = uses.iter().copied().filter(|&symbol| seen.insert(symbol)).collect();
+    order.sort_by_cached_key(|&symbol| {
+        let count = Reverse(uses.iter().filter(|&&used| used == symbol).count());
+        match symbols.list[symbol].0 {
+            Kind::Field | Kind::Member => (0, count),
+            Kind::Local(_) => (1, Reverse(0)),
+            Kind::Item(_) => (2, count),
+        }
+    });
+    order
+}
+
+/// The symbols whose names `symbol` may not have.
+fn rivals(symbol: Symbol, symbols: &Symbols) -> impl Iterator<Item = Symbol> {
+    let is_member = symbols.list[symbol].0 == Kind::Member;
+    let is_in_trait = symbols.spaces.get(&Space::Traits).is_some_and(|members| members.contains(&symbol));
+    let applies = move |(space, members): &(&Space, &BTreeSet<Symbol>)| match space {
+        Space::Traits => is_member,
+        Space::MembersOf(_) if is_in_trait => true,
+        _ => members.contains(&symbol),
+    };
+    symbols.spaces.iter().filter(applies).flat_map(|(_, members)| members.iter().copied())
+}
