@@ -128,8 +128,10 @@ impl Program {
 
     /// The `use` items that serve all the modules together.
     pub fn std_imports(&self) -> String {
+        let is_unconditional = |path: &Vec<String>| self.std_paths.get("").is_some_and(|paths| paths.contains(path));
         let statement = |(attributes, paths): (&String, &BTreeSet<Vec<String>>)| {
-            format!("{attributes}use {};", import_tree(&paths.iter().map(Vec::as_slice).collect::<Vec<_>>()))
+            let needed = paths.iter().filter(|path| attributes.is_empty() || !is_unconditional(path));
+            format!("{attributes}use {};", import_tree(&needed.map(Vec::as_slice).collect::<Vec<_>>()))
         };
         self.std_paths.iter().map(statement).collect()
     }

@@ -47,6 +47,14 @@ impl Symbols {
         self.list.iter().position(|(own_kind, own_name)| own_kind == kind && own_name == name)
     }
 
+    /// After `use Enum::*`, every variant's name could hide an item's.
+    fn expose_imported_variants(&mut self, tokens: &[Token]) {
+        for import in tokens.windows(3).filter(|import| import[0].is("use") && import[2].is("::")) {
+            let variants = self.spaces.get(&members_of(&import[1])).cloned().unwrap_or_default();
+            self.spaces.entry(Space::TopLevel).or_default().extend(variants);
+        }
+    }
+
     fn declare(&mut self, kind: Kind, name: &str, space: Space) -> Symbol {
         let symbol = self.find(&kind, name).unwrap_or(self.list.len());
         if symbol == self.list.len() {
@@ -70,6 +78,7 @@ pub fn resolve(program: &Program) -> Result<(Vec<Vec<Token>>, Symbols)> {
     }
     let mut items = Vec::new();
     for (module, item) in all() {
+        each_list(item, &mut |list| resolver.symbols.expose_imported_variants(list));
         resolver.module = module;
         items.push(resolver.item(item, Place::Code));
     }
