@@ -23,7 +23,8 @@ pub struct Input {
     pub name: String,
     pub file: File,
     path: PathBuf,
-    metadata: Metadata,
+    /// Windows has none for a console.
+    metadata: Option<Metadata>,
 }
 
 impl Input {
@@ -33,15 +34,13 @@ impl Input {
             return Err(Failure::about(&name, "is a directory"));
         }
         let file = if path == STANDARD { as_file(io::stdin()) } else { File::open(path) };
-        match file.and_then(|file| Ok((file.metadata()?, file))) {
-            Ok((metadata, file)) => Ok(Self { name, file, path: path.to_owned(), metadata }),
-            Err(error) => Err(Failure::about(&name, error)),
-        }
+        let file = file.map_err(|error| Failure::about(&name, error))?;
+        Ok(Self { name, metadata: file.metadata().ok(), file, path: path.to_owned() })
     }
 
     /// The size, unless this is a pipe or a device.
     pub fn size(&self) -> Option<u64> {
-        self.metadata.is_file().then_some(self.metadata.len())
+        self.metadata.as_ref().filter(|metadata| metadata.is_file()).map(Metadata::len)
     }
 
     pub fn read_all(&self) -> Result<Vec<u8>> {
@@ -57,7 +56,7 @@ impl Input {
             use std::os::unix::fs::{FileTypeExt, MetadataExt};
             // A terminal, a socket or /dev/null can well be both input and output.
             let has_two_ways = metadata.file_type().is_char_device() || metadata.file_type().is_socket();
-            if (metadata.dev(), metadata.ino()) == (self.metadata.dev(), self.metadata.ino()) {
+            if self.metadata.as_ref().is_some_and(|own| (own.dev(), own.ino()) == (metadata.dev(), metadata.ino())) {
                 return !has_two_ways;
             }
         }
@@ -148,7 +147,7 @@ impl Sink {
             #[cfg(unix)]
             mode: existing
                 .iter()
-                .chain([&input.metadata])
+                .chain(&input.metadata)
                 .map(std::os::unix::fs::MetadataExt::mode)
                 .fold(0o666, |a, b| a & b),
             temporary: None,
