@@ -17,6 +17,7 @@ mod block;
 mod checksum;
 mod container;
 mod decomposition;
+mod digit_model;
 mod error;
 mod host;
 mod varint;

@@ -21,6 +21,7 @@ mod checksum;
 mod choice;
 mod container;
 mod decomposition;
+mod digit_model;
 mod error;
 mod host;
 mod ledger;

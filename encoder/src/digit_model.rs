@@ -1,0 +1,108 @@
+//! The digit model: codes the digits of a block in text order, knowing the text on both sides of each number.
+
+mod contexts;
+mod guess;
+mod network;
+mod predictor;
+
+use crate::{
+    arithmetic::Encoder,
+    host::{Host, Stage},
+    varint,
+};
+use predictor::{LONGEST, Predictor};
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Progress is reported after about this much of a lane's text.
+const STRIDE: usize = 1 << 20;
+
+/// Codes the digits of `text`, in `lanes` parts or as many as suit its size. Without digits the payload is empty.
+pub fn encode(text: &[u8], lanes: Option<usize>, host: &dyn Host) -> Vec<u8> {
+    host.progress(Stage::Digits, 0, text.len());
+    let digits = text.chunks(255).map(|chunk| usize::from(count_digits(chunk))).sum();
+    let mut payload = Vec::new();
+    if digits > 0 {
+        let (lanes, scale) = layout(text.len(), digits, lanes);
+        let done = AtomicUsize::new(0);
+        let advance = |bytes| host.progress(Stage::Digits, done.fetch_add(bytes, Relaxed) + bytes, text.len());
+        let encode_lane = |text| {
+            let mut coder = Encoder::default();
+            Lane { text, scale, coder: &mut coder, advance: &advance }.run();
+            coder.finish()
+        };
+        let streams: Vec<_> = text.par_chunks(text.len().div_ceil(lanes)).map(encode_lane).collect();
+        varint::write(&mut payload, digits);
+        varint::write(&mut payload, (streams.len() - 1) * 16 + scale);
+        varint::write_streams(&mut payload, &streams);
+    }
+    host.progress(Stage::Digits, text.len(), text.len());
+    payload
+}
+
+/// Chooses the number of lanes, and the scale of each lane's tables.
+fn layout(length: usize, digits: usize, lanes: Option<usize>) -> (usize, usize) {
+    let by_size = (length / 50_000_000).max(digits / 4_000_000).clamp(1, 8);
+    // From `lanes * lanes` bytes on, parts of equal length leave no lane empty.
+    let lanes = lanes.unwrap_or(by_size).min(length.isqrt() / 8).max(1);
+    let budget = (32 << 20) + length / 4;
+    let fits = |&scale: &usize| lanes * predictor::memory(scale) <= budget && lanes << scale <= digits / 64;
+    (lanes, (1..16).rev().find(fits).unwrap_or(0))
+}
+
+/// Counts the digits among at most 255 bytes, in a way that the compiler vectorises.
+#[inline(always)]
+fn count_digits(bytes: &[u8]) -> u8 {
+    bytes.iter().fold(0, |count, byte| count.wrapping_add(u8::from(byte.is_ascii_digit())))
+}
+
+/// A part of the text, coded with its own predictor into its own stream.
+struct Lane<'a> {
+    text: &'a [u8],
+    scale: usize,
+    coder: &'a mut Encoder,
+    advance: &'a dyn Fn(usize),
+}
+
+impl Lane<'_> {
+    #[inline(always)]
+    fn run(self) {
+        let Self { text, scale, coder, advance } = self;
+        let mut predictor = Predictor::new(scale);
+        let (mut at, mut reported) = (0, 0);
+        while at < text.len() {
+            let rest = &text[at..];
+            if rest.first_chunk::<32>().is_some_and(|bytes| count_digits(bytes) == 0) {
+                at += 32;
+                continue;
+            }
+            let Some(gap) = rest.iter().position(u8::is_ascii_digit) else { break };
+            let length = rest[gap..].iter().take(LONGEST).take_while(|byte| byte.is_ascii_digit()).count();
+            at += gap;
+            predictor.start(text, at, length);
+            for byte in &text[at..at + length] {
+                let digit = usize::from(byte - b'0');
+                encode_digit(coder, &predictor.predict(), digit);
+                predictor.observe(digit);
+            }
+            at += length;
+            if at - reported > STRIDE {
+                advance(at - reported);
+                reported = at;
+            }
+        }
+        advance(text.len() - reported);
+    }
+}
+
+/// Codes a digit by halving the candidates. `below[d]` is the weight of the digits below `d`.
+#[inline(always)]
+fn encode_digit(coder: &mut Encoder, below: &[u32; 11], digit: usize) {
+    let (mut low, mut end) = (0, 10);
+    while end - low > 1 {
+        let middle = (low + end) / 2;
+        let chance = u64::from(below[middle] - below[low]) * 65535 / u64::from(below[end] - below[low]);
+        coder.decide(chance as u32 + 1, digit < middle);
+        (low, end) = std::hint::select_unpredictable(digit < middle, (low, middle), (middle, end));
+    }
+}
