@@ -65,7 +65,8 @@ impl<'a> Decoder<'a> {
 
     /// Refuses a stream that does not end with the last decision.
     pub fn finish(&self) -> Result<()> {
-        require(self.length() == self.stream.len() && self.offset >> 30 == 0 && self.buffer == 0)
+        let to_multiple = self.low.wrapping_neg() % (1 << 30);
+        require(self.length() == self.stream.len() && self.offset == to_multiple.into() && self.buffer == 0)
     }
 
     /// The bytes that hold one bit for each step so far, and two closing bits.

@@ -14,13 +14,20 @@ extern crate alloc;
 
 mod arithmetic;
 mod block;
+mod bwt;
 mod checksum;
+mod component;
 mod container;
+mod count_model;
 mod decomposition;
 mod digit_model;
 mod error;
 mod host;
+mod profile;
 mod varint;
+mod vector;
+mod walk;
+mod words;
 
 pub use container::{Limits, decode, decode_stream};
 pub use error::Error;

@@ -17,18 +17,29 @@
 mod ablation;
 mod arithmetic;
 mod block;
+mod bwt;
 mod checksum;
 mod choice;
+mod component;
 mod container;
+mod count_model;
 mod decomposition;
 mod digit_model;
 mod error;
 mod host;
+#[cfg(feature = "lab")]
+pub mod lab;
+#[cfg(not(feature = "lab"))]
+mod lab;
 mod ledger;
 mod options;
+mod profile;
 #[cfg(test)]
 mod random;
 mod varint;
+mod vector;
+mod walk;
+mod words;
 
 pub use ablation::{Variant, ablate};
 pub use checksum::{Fingerprint, fingerprint};

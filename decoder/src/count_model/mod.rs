@@ -1,0 +1,129 @@
+//! The count model: gives each of a count's binary decisions its probability, and puts the count together.
+
+mod features;
+pub mod history;
+mod network;
+
+pub use features::{Child, Group, Node, Sides, Spelling, Tally};
+pub use network::Network;
+
+use crate::arithmetic::Decoder;
+use crate::vector::Vector;
+use features::{COUNT_FEATURES, SPLIT_FEATURES};
+use network::Selection;
+
+/// The heads of "is it the highest" follow those of "is it the lowest"...
+const HIGHEST_HEADS: u32 = 32;
+/// ...and then come 32 heads for each size of the expected count.
+const INNER_HEADS: u32 = 64;
+
+pub struct CountModel<'a> {
+    pub network: Network,
+    pub coder: Decoder<'a>,
+}
+
+/// A split in progress. Its own features are summed once, and learn once, for all its counts.
+pub struct Split<V> {
+    node: Node,
+    sides: Sides,
+    selection: Selection<SPLIT_FEATURES, 1>,
+    sum: V,
+    gradient: V,
+    tally: Tally,
+}
+
+impl CountModel<'_> {
+    /// Starts a split. `earlier` tallies the node's earlier splits.
+    #[inline(always)]
+    pub fn begin_split<V: Vector>(&mut self, node: Node, sides: Sides, earlier: Tally) -> Split<V> {
+        self.network.age();
+        let selection = features::of_split(node, sides, earlier);
+        let sum = self.network.sum(V::splat(0), COUNT_FEATURES, &selection);
+        Split { node, sides, selection, sum, gradient: V::splat(0), tally: Tally::default() }
+    }
+
+    /// Ends a split, and returns the node's tally with this split's added.
+    #[inline(always)]
+    pub fn end_split<V: Vector>(&mut self, split: Split<V>, earlier: Tally) -> Tally {
+        self.network.learn(split.gradient, COUNT_FEATURES, &split.selection);
+        Tally { whole: earlier.whole + split.tally.whole, divided: earlier.divided + split.tally.divided }
+    }
+
+    /// Decodes how many of `group` go to the small side, when that can be more than one value. `later` groups follow.
+    #[inline(always)]
+    pub fn decode<V: Vector>(&mut self, split: &mut Split<V>, group: Group, later: u32, rooms: (u32, u32)) -> u32 {
+        let (total, (small_room, large_room)) = (group.count, rooms);
+        let selection = features::of_count(split.node, split.sides, split.tally, group, later, rooms);
+        let sum = self.network.sum(split.sum, 0, &selection);
+        let mut pass = Pass { model: self, hidden: sum.gate(sum), gradient: V::splat(0) };
+        let (lowest, highest) = (total.saturating_sub(large_room), total.min(small_room));
+        let span = highest - lowest;
+        let head = span.min(4) - 1
+            + 4 * u32::from(lowest > 0)
+            + 8 * u32::from(highest == small_room)
+            + 16 * u32::from(split.sides.large_children > 1);
+        let count = if pass.decide(head) {
+            lowest
+        } else if span == 1 || pass.decide(HIGHEST_HEADS + head) {
+            highest
+        } else if span == 2 {
+            lowest + 1
+        } else {
+            let expected = u64::from(total) * u64::from(small_room) / u64::from(small_room + large_room);
+            pass.decode_inner(lowest, highest, (expected as u32).clamp(lowest + 1, highest - 2))
+        };
+        let gradient = pass.gradient.gate(sum);
+        self.network.learn(gradient, 0, &selection);
+        split.gradient = split.gradient.add(gradient);
+        split.tally.note(total, count);
+        count
+    }
+}
+
+/// The decisions of one count, which share one forward and one backward pass.
+struct Pass<'a, 'b, V> {
+    model: &'a mut CountModel<'b>,
+    hidden: V,
+    gradient: V,
+}
+
+impl<V: Vector> Pass<'_, '_, V> {
+    #[inline(always)]
+    fn decide(&mut self, head: u32) -> bool {
+        let chance = self.model.network.predict(head as u8, self.hidden);
+        let yes = self.model.coder.decide(chance);
+        self.gradient = self.gradient.add(self.model.network.correct(head as u8, self.hidden, chance, yes));
+        yes
+    }
+
+    /// Decodes a count strictly between its bounds: the side of `expected` that it is on, then how far out, in steps
+    /// that double, then its place in the last step.
+    #[inline(always)]
+    fn decode_inner(&mut self, lowest: u32, highest: u32, expected: u32) -> u32 {
+        let heads = INNER_HEADS + 32 * expected.ilog2().min(5);
+        let above = self.decide(heads + 25 + (highest - lowest).min(6));
+        let heads = heads + 14 * u32::from(above);
+        let mut values = if above { highest - 1 - expected } else { expected - lowest };
+        let mut distance = 0;
+        let mut steps = 0;
+        let mut stride = 1 << (expected.ilog2() * 7 / 8);
+        while values > 1 {
+            let head = if stride < values / 2 {
+                steps.min(5)
+            } else {
+                6 + 2 * (values - 1).ilog2().min(3) + u32::from(steps > 1)
+            };
+            stride = stride.min(values / 2);
+            if !self.decide(heads + head) {
+                values = stride;
+                break;
+            }
+            distance += stride;
+            values -= stride;
+            stride *= 2;
+            steps += 1;
+        }
+        distance += self.model.coder.uniform(values);
+        if above { expected + 1 + distance } else { expected - distance }
+    }
+}

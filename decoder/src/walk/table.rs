@@ -1,0 +1,157 @@
+//! Decodes a node's table: splits the children in two, again and again, and decodes how each group divides.
+
+use super::queue;
+use crate::count_model::{Child, CountModel, Group, Node, Sides, Tally, history};
+use crate::vector::Vector;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+/// Up to this many children are taken off one at a time, which is tighter. More are halved, which is quicker.
+const PEELED_CHILDREN: usize = 32;
+
+/// A child, with its place in the node.
+#[derive(Clone, Copy)]
+struct Placed {
+    /// Its size leaves out the primary row, which belongs to no group.
+    child: Child,
+    index: u16,
+}
+
+/// Children that still have to be told apart, and the groups in them.
+struct Part {
+    children: Range<usize>,
+    groups: Range<usize>,
+    size: u32,
+}
+
+pub struct Table {
+    /// The children that have any group, smallest first.
+    children: Vec<Placed>,
+    /// Lists of groups, each largest first. The node's own list is at the front.
+    groups: Vec<Group>,
+    /// Where in `groups` each child's cells are.
+    cells: [Range<u32>; 257],
+    waiting: Vec<Part>,
+}
+
+impl Table {
+    pub fn new() -> Self {
+        Self { children: Vec::new(), groups: Vec::new(), cells: [const { 0..0 }; 257], waiting: Vec::new() }
+    }
+
+    /// Starts a node. `primary` is counted from its first row.
+    #[inline(always)]
+    pub fn begin(&mut self, children: &[u64], primary: u32) {
+        self.children.clear();
+        self.groups.clear();
+        let mut start = 0;
+        for (index, &entry) in children.iter().enumerate() {
+            let mut child = queue::child(entry);
+            let end = start + child.size;
+            child.size -= u32::from(primary.wrapping_sub(start) < child.size);
+            if child.size > 0 {
+                let placed = Placed { child, index: index as u16 };
+                self.children.push(placed);
+                settle(&mut self.children, placed, |other| other.child.size > child.size);
+            } else {
+                self.cells[index] = 0..0;
+            }
+            start = end;
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_group(&mut self, group: Group) {
+        self.groups.push(group);
+    }
+
+    /// The groups in the child at `index`, largest first.
+    #[inline(always)]
+    pub fn cells(&self, index: usize) -> &[Group] {
+        &self.groups[self.cells[index].start as usize..self.cells[index].end as usize]
+    }
+
+    /// Decodes the table.
+    #[inline(always)]
+    pub fn decode<V: Vector>(&mut self, model: &mut CountModel, node: Node, primary: u32) {
+        let size = node.size - u32::from(primary < node.size);
+        let mut part = Part { children: 0..self.children.len(), groups: 0..self.groups.len(), size };
+        let mut tally = Tally::default();
+        loop {
+            if part.children.len() > 1 {
+                let small = self.split::<V>(model, node, &mut tally, &mut part);
+                if small.children.len() > 1 {
+                    self.waiting.push(core::mem::replace(&mut part, small));
+                } else {
+                    self.close(&small);
+                }
+                continue;
+            }
+            self.close(&part);
+            let Some(next) = self.waiting.pop() else { break };
+            part = next;
+        }
+    }
+
+    #[inline(always)]
+    fn close(&mut self, part: &Part) {
+        self.cells[usize::from(self.children[part.children.start].index)] =
+            part.groups.start as u32..part.groups.end as u32;
+    }
+
+    /// Takes the smallest children off `part`, and returns them as a part of their own.
+    #[inline(always)]
+    fn split<V: Vector>(&mut self, model: &mut CountModel, node: Node, tally: &mut Tally, part: &mut Part) -> Part {
+        let children = &self.children[part.children.clone()];
+        let taken = if children.len() > PEELED_CHILDREN { children.len() / 2 } else { 1 };
+        let small = children[..taken].iter().map(|placed| placed.child.size).sum();
+        let large = part.size - small;
+        let sides = Sides {
+            small_child: children[taken - 1].child,
+            large_child: children[children.len() - 1].child,
+            small_children: taken as u32,
+            large_children: (children.len() - taken) as u32,
+            small,
+            large,
+        };
+        let mut split = model.begin_split::<V>(node, sides, *tally);
+        let (first, mut kept) = (self.groups.len(), part.groups.start);
+        let (mut small_room, mut large_room) = (small, large);
+        for index in part.groups.clone() {
+            let group = self.groups[index];
+            let mut count = group.count.saturating_sub(large_room);
+            if count < group.count.min(small_room) {
+                count = model.decode(&mut split, group, (part.groups.end - index - 1) as u32, (small_room, large_room));
+            }
+            let rest = group.count - count;
+            small_room -= count;
+            large_room -= rest;
+            if count > 0 {
+                let cell = Group { count, trail: history::trail(group, count, small, part.size), ..group };
+                self.groups.push(cell);
+                settle(&mut self.groups[first..], cell, |other| other.count < count);
+            }
+            if rest > 0 {
+                kept += 1;
+                let cell = Group { count: rest, trail: history::trail(group, rest, large, part.size), ..group };
+                settle(&mut self.groups[part.groups.start..kept], cell, |other| other.count < rest);
+            }
+        }
+        *tally = model.end_split(split, *tally);
+        let middle = part.children.start + taken;
+        let small_part = Part { children: part.children.start..middle, groups: first..self.groups.len(), size: small };
+        *part = Part { children: middle..part.children.end, groups: part.groups.start..kept, size: large };
+        small_part
+    }
+}
+
+/// Puts `item` into a sorted list whose last place is free, before all the items that it `overtakes`.
+#[inline(always)]
+fn settle<T: Copy>(list: &mut [T], item: T, overtakes: impl Fn(&T) -> bool) {
+    let mut at = list.len() - 1;
+    while at > 0 && overtakes(&list[at - 1]) {
+        list[at] = list[at - 1];
+        at -= 1;
+    }
+    list[at] = item;
+}

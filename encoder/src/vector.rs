@@ -1,0 +1,172 @@
+//! The processor's vector path, its portable twin, and prefetching. Both paths give the same numbers.
+
+use crate::host::Host;
+
+/// Whether AVX2, and the bit instructions that came with it, may be used.
+pub fn has_avx2(host: &dyn Host) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    let present =
+        is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") && is_x86_feature_detected!("lzcnt");
+    #[cfg(not(target_arch = "x86_64"))]
+    let present = false;
+    present && host.allows_vectors()
+}
+
+/// Asks for `slice[index]` to be brought into the cache. Any index is allowed.
+#[inline(always)]
+pub fn prefetch<T>(slice: &[T], index: usize) {
+    let _address = slice.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint. It reads nothing and cannot fault, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<3>(_address.cast());
+    }
+}
+
+/// Sixteen 16-bit numbers, worked on at once.
+pub trait Vector: Copy {
+    fn load(numbers: [i16; 16]) -> Self;
+    fn store(self) -> [i16; 16];
+    /// Sums, clamped to 16 bits.
+    fn add(self, other: Self) -> Self;
+    /// Products over 2^15, rounded.
+    fn scale(self, other: Self) -> Self;
+    /// Quotients by 16, rounded down.
+    fn sixteenth(self) -> Self;
+    /// Zero wherever `gate` is not positive.
+    fn gate(self, gate: Self) -> Self;
+    /// The wrapping sum of all the products.
+    fn dot(self, other: Self) -> i32;
+
+    #[inline(always)]
+    fn splat(number: i32) -> Self {
+        Self::load([number as i16; 16])
+    }
+}
+
+/// The path that runs anywhere.
+pub type Portable = [i16; 16];
+
+#[inline(always)]
+fn pairwise(mut left: Portable, right: Portable, operation: impl Fn(i16, i16) -> i16) -> Portable {
+    for (left, right) in left.iter_mut().zip(right) {
+        *left = operation(*left, right);
+    }
+    left
+}
+
+impl Vector for Portable {
+    #[inline(always)]
+    fn load(numbers: [i16; 16]) -> Self {
+        numbers
+    }
+    #[inline(always)]
+    fn store(self) -> [i16; 16] {
+        self
+    }
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        pairwise(self, other, i16::saturating_add)
+    }
+    #[inline(always)]
+    fn scale(self, other: Self) -> Self {
+        pairwise(self, other, |a, b| ((i32::from(a) * i32::from(b) + (1 << 14)) >> 15) as i16)
+    }
+    #[inline(always)]
+    fn sixteenth(self) -> Self {
+        pairwise(self, self, |a, _| a >> 4)
+    }
+    #[inline(always)]
+    fn gate(self, gate: Self) -> Self {
+        pairwise(self, gate, |a, gate| if gate > 0 { a } else { 0 })
+    }
+    #[inline(always)]
+    fn dot(self, other: Self) -> i32 {
+        let pairs = self.iter().zip(&other);
+        pairs.fold(0, |sum, (&a, &b)| sum.wrapping_add(i32::from(a) * i32::from(b)))
+    }
+}
+
+/// Work that can run on either path. `run` and all that it calls must be `#[inline(always)]`, so that they are
+/// compiled with the path's instructions.
+pub trait Vectorised {
+    fn run<V: Vector>(self);
+}
+
+/// The best path that the processor has and the host allows.
+#[derive(Clone, Copy)]
+pub struct Path {
+    avx2: bool,
+}
+
+impl Path {
+    pub fn new(host: &dyn Host) -> Self {
+        Self { avx2: has_avx2(host) }
+    }
+
+    pub fn dispatch(self, work: impl Vectorised) {
+        if self.avx2 {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the processor has the features that this path is compiled for.
+            return unsafe { avx2::run(work) };
+        }
+        work.run::<Portable>();
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    //! SAFETY, for every block here: `Avx2` is private and only `run` names it, so AVX2 is present. The transmutes are
+    //! between plain 32-byte values.
+
+    use super::{Vector, Vectorised};
+    use std::{arch::x86_64::*, mem::transmute};
+
+    #[target_feature(enable = "avx2,bmi2,lzcnt")]
+    pub fn run(work: impl Vectorised) {
+        work.run::<Avx2>();
+    }
+
+    #[derive(Clone, Copy)]
+    struct Avx2(__m256i);
+
+    impl Vector for Avx2 {
+        #[inline(always)]
+        fn load(numbers: [i16; 16]) -> Self {
+            unsafe { transmute(numbers) }
+        }
+        #[inline(always)]
+        fn store(self) -> [i16; 16] {
+            unsafe { transmute(self) }
+        }
+        #[inline(always)]
+        fn splat(number: i32) -> Self {
+            unsafe { Self(_mm256_set1_epi16(number as i16)) }
+        }
+        #[inline(always)]
+        fn add(self, other: Self) -> Self {
+            unsafe { Self(_mm256_adds_epi16(self.0, other.0)) }
+        }
+        #[inline(always)]
+        fn scale(self, other: Self) -> Self {
+            unsafe { Self(_mm256_mulhrs_epi16(self.0, other.0)) }
+        }
+        #[inline(always)]
+        fn sixteenth(self) -> Self {
+            unsafe { Self(_mm256_srai_epi16::<4>(self.0)) }
+        }
+        #[inline(always)]
+        fn gate(self, gate: Self) -> Self {
+            unsafe { Self(_mm256_and_si256(self.0, _mm256_cmpgt_epi16(gate.0, _mm256_setzero_si256()))) }
+        }
+        #[inline(always)]
+        fn dot(self, other: Self) -> i32 {
+            unsafe {
+                let sums = _mm256_madd_epi16(self.0, other.0);
+                let four = _mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256::<1>(sums));
+                let two = _mm_add_epi32(four, _mm_shuffle_epi32::<0b1110>(four));
+                _mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32::<1>(two)))
+            }
+        }
+    }
+}

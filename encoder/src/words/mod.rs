@@ -1,0 +1,152 @@
+//! Capital flags and word codes: a shorter spelling of a text, with its dictionary in front.
+
+mod grid;
+mod token;
+
+use crate::count_model::is_letter;
+use rayon::prelude::*;
+use token::{Word, WordMap, tokens};
+
+/// Below this size a dictionary costs more than it saves.
+const SMALLEST_TEXT: usize = 1 << 16;
+/// Words are chosen from at most this many pieces of the text, evenly spread.
+const SAMPLE_PIECES: usize = 256;
+const PIECE: usize = 1 << 15;
+/// Different tokens that are counted.
+const MOST_TOKENS: usize = 400_000;
+/// Bytes respelled in one job.
+const JOB: usize = 1 << 22;
+
+// A byte's role in the respelled text.
+const LITERAL: u8 = 0;
+/// Stands for a word.
+const WORD: u8 = 1;
+/// Stands for a word together with the trail after it.
+const LEAD: u8 = 2;
+/// The next byte is itself.
+const ESCAPE: u8 = 3;
+/// The next letter is a capital.
+const CAPITAL: u8 = 4;
+/// Added to the role of a byte that may follow a lead.
+const TRAIL: u8 = 8;
+
+struct Dictionary {
+    roles: [u8; 256],
+    escape: u8,
+    capital: u8,
+    /// A word's code in the two low bytes, and the code's length above them.
+    codes: WordMap,
+    /// The roles and the words, as the decoder reads them.
+    header: Vec<u8>,
+}
+
+/// Respells `text`, unless it is not the kind of text that gains by it.
+pub fn respell(text: &[u8], frequencies: &[u32; 256]) -> Option<Vec<u8>> {
+    if text.len() < SMALLEST_TEXT {
+        return None;
+    }
+    let dictionary = Dictionary::choose(text, frequencies)?;
+    let mut parts: Vec<_> = text.par_chunks(JOB).map(|part| dictionary.apply(part)).collect();
+    parts.insert(0, dictionary.header);
+    (parts.iter().map(Vec::len).sum::<usize>() < text.len()).then(|| parts.concat())
+}
+
+impl Dictionary {
+    fn choose(text: &[u8], frequencies: &[u32; 256]) -> Option<Self> {
+        let spacing = (text.len() / 512).max(PIECE);
+        let sample: Vec<&[u8]> = text.chunks(spacing).map(|part| &part[..part.len().min(PIECE)]).collect();
+        let sampled: usize = sample.iter().map(|piece| piece.len()).sum();
+        let counts = count_tokens(&sample);
+        let least = (32 * sampled / text.len()).max(4) as u32;
+        let mut ranked: Vec<Word> =
+            counts.iter().filter(|&(_, &count)| count >= least).map(|(&word, _)| word).collect();
+        ranked.sort_by_cached_key(|word| (!counts[word], *word));
+
+        let mut spare = spare_bytes(frequencies, text.len());
+        let (escape, capital) = (spare.remove(0), spare.remove(0));
+        let mut words: Vec<Word> = ranked.iter().copied().filter(|word| word.length() > 1).collect();
+        let singles: Vec<Word> = words.drain(..words.len().min(spare.len() * 12 / 100)).collect();
+        words.retain(|word| word.length() > 2);
+        let side = (spare.len() - singles.len()).min(words.len().isqrt());
+        words.truncate(side * side);
+        let covered: usize = singles.iter().chain(&words).map(|word| word.length() * counts[word] as usize).sum();
+        if covered < sampled / 1000 {
+            return None;
+        }
+
+        // Leads and trails are different bytes as far as there are enough.
+        spare.truncate(singles.len() + 2 * side);
+        let (single_bytes, grid_bytes) = spare.split_at_mut(singles.len());
+        single_bytes.sort_unstable();
+        grid_bytes.sort_unstable();
+        let (leads, trails) = (&grid_bytes[..side], &grid_bytes[grid_bytes.len() - side..]);
+        let mut roles = [LITERAL; 256];
+        for (bytes, role) in
+            [(&*single_bytes, WORD), (leads, LEAD), (trails, TRAIL), (&[escape], ESCAPE), (&[capital], CAPITAL)]
+        {
+            bytes.iter().for_each(|&byte| roles[usize::from(byte)] |= role);
+        }
+        let mut dictionary = Self { roles, escape, capital, codes: WordMap::default(), header: roles.to_vec() };
+        let (mut singles, mut square) =
+            (singles.into_iter(), grid::arrange(&words, side, &ranked, &sample).into_iter());
+        for (byte, role) in (0..).zip(roles) {
+            if role == WORD {
+                dictionary.define(singles.next()?, 1 << 16 | byte);
+            }
+            for &trail in trails.iter().filter(|_| role & !TRAIL == LEAD) {
+                dictionary.define(square.next()?, 2 << 16 | u32::from(trail) << 8 | byte);
+            }
+        }
+        Some(dictionary)
+    }
+
+    fn define(&mut self, word: Word, code: u32) {
+        self.codes.insert(word, code);
+        self.header.extend(word.bytes());
+        self.header.push(b' ');
+    }
+
+    fn apply(&self, text: &[u8]) -> Vec<u8> {
+        let mut out = Vec::with_capacity(text.len());
+        for token in tokens(text) {
+            let (first, rest) = (token.bytes[0], &token.bytes[1..]);
+            if first.is_ascii_uppercase() {
+                out.push(self.capital);
+            }
+            if let Some(code) = if rest.is_empty() { None } else { self.codes.get(&token.word) } {
+                out.extend_from_slice(&code.to_le_bytes()[..2]);
+                out.truncate(out.len() - 2 + (code >> 16) as usize);
+                continue;
+            }
+            for byte in std::iter::once(first.to_ascii_lowercase()).chain(rest.iter().copied()) {
+                if self.roles[usize::from(byte)] != LITERAL {
+                    out.push(self.escape);
+                }
+                out.push(byte);
+            }
+        }
+        out
+    }
+}
+
+fn count_tokens(sample: &[&[u8]]) -> WordMap {
+    let mut counts = WordMap::default();
+    for token in sample.iter().flat_map(|piece| tokens(piece)) {
+        // Most long runs in binary data are seen once. Common words come early, so they are in before this fills.
+        if counts.len() < MOST_TOKENS {
+            *counts.entry(token.word).or_default() += 1;
+        } else if let Some(count) = counts.get_mut(&token.word) {
+            *count += 1;
+        }
+    }
+    counts
+}
+
+/// The bytes that can be given roles, rarest first. The capitals always can, since the flag replaces them.
+fn spare_bytes(frequencies: &[u32; 256], size: usize) -> Vec<u8> {
+    let uses = |byte: u8| if byte.is_ascii_uppercase() { 0 } else { frequencies[usize::from(byte)] as usize };
+    let mut bytes: Vec<u8> =
+        (0..=255).filter(|&byte| is_letter(byte) && !byte.is_ascii_lowercase() && uses(byte) <= size >> 12).collect();
+    bytes.sort_by_key(|&byte| uses(byte));
+    bytes
+}

@@ -1,0 +1,72 @@
+//! Cuts a text into words and single bytes.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
+
+/// The most bytes in a word. A longer run of letters is cut into several.
+const LONGEST: usize = 15;
+
+/// A token without its capital: its bytes from the low end up, and its length in the top byte.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Word(u128);
+
+impl Word {
+    pub fn length(self) -> usize {
+        (self.0 >> 120) as usize
+    }
+
+    pub fn bytes(self) -> impl Iterator<Item = u8> {
+        self.0.to_le_bytes().into_iter().take(self.length())
+    }
+}
+
+/// A letter and the small letters after it, or any other byte alone. Bytes above 127 count as small letters.
+pub struct Token<'a> {
+    pub bytes: &'a [u8],
+    pub word: Word,
+}
+
+pub fn tokens(mut text: &[u8]) -> impl Iterator<Item = Token<'_>> {
+    std::iter::from_fn(move || {
+        let first = *text.first()?;
+        let window = text
+            .first_chunk()
+            .copied()
+            .unwrap_or_else(|| std::array::from_fn(|at| text.get(at).map_or(0, |&byte| byte)));
+        let window = u128::from_le_bytes(window) | u128::from(first.to_ascii_lowercase());
+        let length = small_letters(window).clamp(1, LONGEST);
+        let bytes = text.split_off(..length)?;
+        Some(Token { bytes, word: Word(window & ((1 << (8 * length)) - 1) | (length as u128) << 120) })
+    })
+}
+
+/// How many of the sixteen bytes, from the low end, are small letters. All are tested at once, in their top bits.
+fn small_letters(window: u128) -> usize {
+    const EACH: u128 = u128::MAX / 255;
+    let ascii = window & (EACH * 127);
+    let from_a = ascii + EACH * (128 - b'a' as u128);
+    let past_z = ascii + EACH * (127 - b'z' as u128);
+    (!(from_a & !past_z | window) & (EACH * 128)).trailing_zeros() as usize / 8
+}
+
+/// A number for each word. Nothing depends on its order of iteration.
+pub type WordMap = HashMap<Word, u32, BuildHasherDefault<WordHasher>>;
+
+/// One wide multiplication: the standard hasher would take most of the time.
+#[derive(Default)]
+pub struct WordHasher(u64);
+
+impl Hasher for WordHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u128(byte.into()));
+    }
+
+    fn write_u128(&mut self, word: u128) {
+        let product = u128::from(word as u64 ^ self.0 ^ 0x243F_6A88_85A3_08D3) * (word >> 64 ^ 0x9E37_79B9_7F4A_7C15);
+        self.0 = (product >> 64) as u64 ^ product as u64;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
