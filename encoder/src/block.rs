@@ -1,8 +1,10 @@
 //! A block's body: the payloads that its mode calls for, and the way from the content to them.
 
-use crate::choice;
-use crate::host::Host;
+use crate::component::{self, Role};
+use crate::host::{Host, Stage};
 use crate::options::{Options, Transform};
+use crate::{choice, decomposition, digit_model, varint};
+use rayon::prelude::*;
 use std::borrow::Cow;
 
 /// How a block is coded: the low bits of its mode byte.
@@ -52,7 +54,69 @@ pub fn encode<'a>(content: &'a [u8], options: &Options, host: &dyn Host) -> Body
     bodies.min_by_key(|body| body.bytes.len()).expect("a block is stored or has a mode")
 }
 
-/// Stores a block once for each of `modes`: there is no component coder yet.
-pub fn encode_each<'a>(content: &'a [u8], modes: &[Mode], _: Option<usize>, _: &dyn Host) -> Vec<Body<'a>> {
-    modes.iter().map(|_| Body { mode: Mode::Stored, bytes: content.into() }).collect()
+/// Codes a block in each of `modes`. All but `None` share their main stream, which is coded once.
+pub fn encode_each<'a>(
+    content: &'a [u8],
+    modes: &[Mode],
+    lanes: Option<usize>,
+    host: &dyn Host,
+) -> impl Iterator<Item = Body<'a>> {
+    // The two main streams are coded one after the other, so that memory peaks no higher than for one.
+    let whole = modes.contains(&Mode::None).then(|| component::encode(content.into(), Role::Main, lanes, host));
+    let splitting: Vec<Mode> = modes.iter().copied().filter(|&mode| mode != Mode::None).collect();
+    let (main, digits): (_, Vec<_>) = if splitting.is_empty() {
+        Default::default()
+    } else {
+        rayon::join(
+            || component::encode(decomposition::main_stream(content).into(), Role::Main, lanes, host),
+            || splitting.iter().map(|&mode| (mode, encode_digits(content, mode, lanes, host))).collect(),
+        )
+    };
+    let split = digits.into_iter().map(move |(mode, mut payloads): (Mode, Vec<_>)| {
+        payloads.insert(0, main.clone());
+        let mut bytes = Vec::new();
+        varint::write_streams(&mut bytes, &payloads);
+        (mode, bytes)
+    });
+    whole.map(|bytes| (Mode::None, bytes)).into_iter().chain(split).map(|(mode, bytes)| {
+        // A header holds the length in 32 bits, which only a block that doubled in size could overflow.
+        if u32::try_from(bytes.len()).is_ok() {
+            Body { mode, bytes: bytes.into() }
+        } else {
+            Body { mode: Mode::Stored, bytes: content.into() }
+        }
+    })
+}
+
+/// The payloads that follow the main stream's.
+fn encode_digits(content: &[u8], mode: Mode, lanes: Option<usize>, host: &dyn Host) -> Vec<Vec<u8>> {
+    let sides = match mode {
+        Mode::Stored | Mode::None => Vec::new(),
+        Mode::Raw => vec![decomposition::raw_stream(content)],
+        Mode::Packed => decomposition::side_streams(content, false, true),
+        Mode::Sorted => decomposition::side_streams(content, true, false),
+        Mode::Paper => decomposition::side_streams(content, true, true),
+        Mode::Model => return vec![digit_model::encode(content, lanes, &Muted { host, but: Some(Stage::Digits) })],
+    };
+    let muted = Muted { host, but: None };
+    sides.into_par_iter().map(|side| component::encode(side.into(), Role::Side, lanes, &muted)).collect()
+}
+
+/// Keeps the progress of lesser work from mixing with the main stream's.
+pub struct Muted<'a> {
+    pub host: &'a dyn Host,
+    /// The one stage that is still heard.
+    pub but: Option<Stage>,
+}
+
+impl Host for Muted<'_> {
+    fn progress(&self, stage: Stage, done: usize, total: usize) {
+        if self.but == Some(stage) {
+            self.host.progress(stage, done, total);
+        }
+    }
+
+    fn allows_vectors(&self) -> bool {
+        self.host.allows_vectors()
+    }
 }

@@ -1,1 +1,56 @@
 //! What the tests that need both crates have in common.
+
+pub mod forge;
+pub mod golden;
+pub mod inputs;
+pub mod random;
+
+use stc_decoder::{Error, Host, Limits};
+use stc_encoder::{Options, Transform};
+
+/// The default options, but for the transform.
+pub fn with(transform: Transform) -> Options {
+    Options::default().transform(transform)
+}
+
+/// Encodes bytes in memory, which cannot fail.
+pub fn encode(input: &[u8], options: &Options) -> Vec<u8> {
+    stc_encoder::encode(input, options).expect("encoding failed")
+}
+
+/// Decodes with the default limits.
+pub fn decode(archive: &[u8]) -> Result<Vec<u8>, Error> {
+    stc_decoder::decode(archive, Limits::default())
+}
+
+/// Decodes a block at a time, and returns each block's content.
+pub fn decode_blocks(mut archive: &[u8], limits: Limits, host: &dyn Host) -> Result<Vec<Vec<u8>>, Error> {
+    let mut blocks = Vec::new();
+    let read = |length: usize| Ok(archive.split_off(..length.min(archive.len())).unwrap_or_default().to_vec());
+    let write = |content| {
+        blocks.push(content);
+        Ok(())
+    };
+    stc_decoder::decode_stream(read, write, limits, host).map(|()| blocks)
+}
+
+/// Limits of so many bytes.
+pub fn limits(memory: u64, output: u64) -> Limits {
+    let mut limits = Limits::default();
+    (limits.memory, limits.output) = (memory, output);
+    limits
+}
+
+/// Asserts that the decoder restores `input`, and returns its archive.
+#[track_caller]
+pub fn round_trip(name: &str, input: &[u8], options: &Options) -> Vec<u8> {
+    let archive = encode(input, options);
+    let restored = decode(&archive).map(|output| output == input);
+    assert_eq!(restored, Ok(true), "{name}: {} bytes with {options:?}", input.len());
+    archive
+}
+
+/// The transform of each block of an archive, or `None` for a stored one.
+pub fn transforms_in(archive: &[u8]) -> Vec<Option<Transform>> {
+    stc_encoder::inspect(archive).expect("a bad archive").blocks.iter().map(|block| block.transform).collect()
+}

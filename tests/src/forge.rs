@@ -1,0 +1,66 @@
+//! Takes archives apart and puts them together with true checksums, so that tests reach the rules behind those.
+//!
+//! Written from docs/format.md. It uses neither crate, and the fuzz target includes it.
+
+/// The bit of the mode byte that marks an archive's last block.
+pub const LAST: u8 = 128;
+
+/// What a block holds, without the parts that follow from it.
+#[derive(Clone, Debug)]
+pub struct Block {
+    /// The mode byte.
+    pub mode: u8,
+    /// The CRC-32 that the content is said to have.
+    pub content_checksum: u32,
+    /// The body.
+    pub body: Vec<u8>,
+}
+
+/// Reads any bytes as blocks, testing nothing. A body that is cut short ends with the bytes.
+pub fn take_apart(mut bytes: &[u8]) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    while let Some(header) = bytes.split_off(..14) {
+        let number = |at: usize| u32::from_le_bytes([0, 1, 2, 3].map(|index| header[at + index]));
+        let (body, rest) = bytes.split_at(bytes.len().saturating_sub(4).min(number(5) as usize));
+        blocks.push(Block { mode: header[4], content_checksum: number(9), body: body.to_vec() });
+        bytes = rest.get(4..).unwrap_or_default();
+    }
+    blocks
+}
+
+/// Writes blocks with true lengths, header checks and block checksums.
+pub fn put_together(blocks: &[Block]) -> Vec<u8> {
+    let (mut archive, mut chain) = (Vec::new(), 0);
+    for block in blocks {
+        let mut bytes = vec![0xf5, b'T', b'C', 1, block.mode];
+        bytes.extend((block.body.len() as u32).to_le_bytes());
+        bytes.extend(block.content_checksum.to_le_bytes());
+        bytes.push(bytes.iter().fold(0, |check, byte| check ^ byte));
+        bytes.extend(&block.body);
+        chain = crc32(chain, &bytes);
+        archive.extend(bytes);
+        archive.extend(chain.to_le_bytes());
+        if block.mode & LAST != 0 {
+            chain = 0;
+        }
+    }
+    archive
+}
+
+/// Continues the checksum `crc` over `bytes`, a bit at a time.
+pub fn crc32(crc: u32, bytes: &[u8]) -> u32 {
+    let shift = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xedb8_8320);
+    !bytes.iter().fold(!crc, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift))
+}
+
+/// Spells a varint.
+pub fn varint(value: u64) -> Vec<u8> {
+    if value < 128 { vec![value as u8] } else { [vec![value as u8 | 128], varint(value >> 7)].concat() }
+}
+
+/// Makes a body of payloads: each but the last follows its length.
+pub fn body(payloads: &[Vec<u8>]) -> Vec<u8> {
+    let (last, others) = payloads.split_last().expect("a body has a payload");
+    let measured = others.iter().flat_map(|payload| [varint(payload.len() as u64), payload.clone()]);
+    measured.flatten().chain(last.iter().copied()).collect()
+}

@@ -1,0 +1,173 @@
+//! The golden vectors: how each is made, and where it is kept.
+
+use crate::forge::{self, Block, LAST};
+use crate::inputs::{crlf, every_bucket, fibonacci_word, pages, prose};
+use crate::random::Random;
+use crate::{encode, with};
+use stc_decoder::Error;
+use stc_encoder::{Options, Transform};
+use std::path::{Path, PathBuf};
+
+/// The input of the worked example in docs/format.md.
+pub const EXAMPLE: &[u8] = b"a1b2a3b4";
+
+/// The folder of format 1's vectors.
+pub fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("golden/format-1")
+}
+
+/// An archive that every decoder must restore.
+pub struct Accepted {
+    /// Its file's name, without the extension.
+    pub name: String,
+    /// The inputs and options of the archives that are joined in it.
+    pub parts: Vec<(Vec<u8>, Options)>,
+}
+
+impl Accepted {
+    /// Where the archive is kept. Its content's SHA-256 is beside it, with the extension `sha256`.
+    pub fn path(&self) -> PathBuf {
+        folder().join(format!("accepted/{}.stc", self.name))
+    }
+
+    /// What it decodes to.
+    pub fn content(&self) -> Vec<u8> {
+        self.parts.iter().flat_map(|(input, _)| input.clone()).collect()
+    }
+
+    /// The line that `sha256sum` prints for the content on its standard input.
+    pub fn hash_line(&self) -> String {
+        format!("{}  -\n", stc_encoder::fingerprint(&self.content()[..]).expect("a slice can be read").sha256)
+    }
+
+    /// What the encoder writes today.
+    pub fn encode(&self) -> Vec<u8> {
+        self.parts.iter().flat_map(|(input, options)| encode(input, options)).collect()
+    }
+}
+
+/// Every vector that must be accepted.
+pub fn accepted() -> Vec<Accepted> {
+    use Transform::{Auto, Model, None, Packed, Paper, Raw, Sorted};
+    let lanes = |transform, lanes| with(transform).lanes(lanes).expect("in range");
+    let blocks = |transform, size| with(transform).block_size(size).expect("in range");
+    let binary = [(0..=255).collect(), Random(3).text(1500, b"\0\0\0\x01\x7f\xc0\xff")].concat();
+    let mut vectors = Vec::new();
+    let mut add = |name: &str, parts| vectors.push(Accepted { name: name.into(), parts });
+
+    add("example", vec![(EXAMPLE.to_vec(), with(Paper))]);
+    add("stored", vec![(Random(1).bytes(100), with(Auto))]);
+    add("stored-empty", vec![(Vec::new(), with(Auto))]);
+    for transform in [None, Raw, Packed, Sorted, Paper, Model] {
+        add(&format!("{transform}-every-bucket"), vec![(every_bucket(2, 6), with(transform))]);
+        add(&format!("{transform}-empty"), vec![(Vec::new(), with(transform))]);
+    }
+    add("one-byte", vec![(b"7".to_vec(), with(Model))]);
+    add("profile-latin205", vec![(prose(4, 3000, 40), with(None))]);
+    add("profile-generic", vec![(binary, with(None))]);
+    add("profile-crlf", vec![(crlf(5, 3000), with(None))]);
+    add("long-run", vec![(vec![b'a'; 100_000], with(None))]);
+    add("long-repeats", vec![(fibonacci_word(20_000), with(None))]);
+    add("model-pages", vec![(pages(6, 80), with(Model))]);
+    add("model-three-lanes", vec![(pages(7, 300), lanes(Model, 3))]);
+    add("four-lanes", vec![(Random(8).text(60_000, b"acgt"), lanes(None, 4))]);
+    add("words-and-restart-rows", vec![(prose(9, 1_200_000, 30), with(Model))]);
+    add("three-blocks", vec![(every_bucket(10, 2), blocks(Paper, 100))]);
+    let joined = vec![(pages(11, 2), blocks(Model, 300)), (Vec::new(), with(Auto)), (prose(12, 200, 3), with(Raw))];
+    add("joined", joined);
+    vectors
+}
+
+/// Bytes that every decoder must refuse.
+pub struct Refused {
+    /// Its file's name, without the extension.
+    pub name: &'static str,
+    /// Why it is refused.
+    pub cause: Error,
+    /// The bytes, as made from today's encoder.
+    pub bytes: Vec<u8>,
+}
+
+impl Refused {
+    /// Where it is kept: in a folder named for the cause.
+    pub fn path(&self) -> PathBuf {
+        let cause = match self.cause {
+            Error::NotAnArchive => "not-an-stc-archive",
+            Error::NewerFormat => "newer-format",
+            Error::CutShort => "cut-short",
+            _ => "damaged",
+        };
+        folder().join(format!("refused/{cause}/{}.stc", self.name))
+    }
+}
+
+/// Every vector that must be refused.
+pub fn refused() -> Vec<Refused> {
+    use Error::{CutShort, Damaged, NewerFormat, NotAnArchive};
+    let good = encode(EXAMPLE, &with(Transform::Paper));
+    let flipped = |at: usize, bits: u8| [&good[..at], &[good[at] ^ bits], &good[at + 1..]].concat();
+    // Three stored blocks, of 22 bytes each.
+    let three = encode(b"one two six ", &Options::default().block_size(4).expect("in range"));
+    let in_order = |order: &[usize]| order.iter().flat_map(|index| three[22 * index..][..22].to_vec()).collect();
+    let framing = [
+        ("text", NotAnArchive, b"This is not an archive at all.\n".to_vec()),
+        ("version-2", NewerFormat, flipped(3, 3)),
+        ("nothing", CutShort, Vec::new()),
+        ("in-the-header", CutShort, good[..9].to_vec()),
+        ("in-the-body", CutShort, good[..20].to_vec()),
+        ("in-the-checksum", CutShort, good[..good.len() - 1].to_vec()),
+        ("after-a-block", CutShort, in_order(&[0, 1])),
+        ("version-0", Damaged, flipped(3, 1)),
+        ("header-check", Damaged, flipped(8, 0x40)),
+        ("block-checksum", Damaged, flipped(16, 1)),
+        ("trailing-zero", Damaged, [&good[..], &[0]].concat()),
+        ("block-dropped", Damaged, in_order(&[0, 2])),
+        ("block-repeated", Damaged, in_order(&[0, 1, 1, 2])),
+        ("blocks-swapped", Damaged, in_order(&[1, 0, 2])),
+    ];
+    let forged = forged().into_iter().map(|(name, block)| (name, Damaged, forge::put_together(&[block])));
+    framing.into_iter().chain(forged).map(|(name, cause, bytes)| Refused { name, cause, bytes }).collect()
+}
+
+/// Blocks that break one rule each behind true checksums.
+///
+/// Each has the checksum of the content that a decoder without the rule would be likely to give.
+fn forged() -> Vec<(&'static str, Block)> {
+    let block =
+        |mode: u8, content: &[u8], body| Block { mode: mode | LAST, content_checksum: forge::crc32(0, content), body };
+    let component = |bytes: &[u8]| forge::take_apart(&encode(bytes, &with(Transform::None))).remove(0).body;
+    let paper = |content: &[u8], main: &[u8], sides: &[(usize, &[u8])]| {
+        let mut payloads = vec![Vec::new(); 14];
+        payloads[0] = component(main);
+        for &(index, side) in sides {
+            payloads[1 + index] = component(side);
+        }
+        block(5, content, forge::body(&payloads))
+    };
+    let banana = component(b"banana");
+    let resized = |size: &[u8]| block(1, b"banana", [size, &banana[1..]].concat());
+    let model = forge::take_apart(&encode(b"x12", &with(Transform::Model))).remove(0).body;
+    let two_digits = model[1 + usize::from(model[0])..].to_vec();
+    vec![
+        ("content-checksum", block(0, b"one", b"two".to_vec())),
+        ("unknown-mode", block(7, b"", Vec::new())),
+        ("payload-past-the-body", block(2, b"", vec![5, 0])),
+        ("payloads-missing", block(5, b"", vec![0; 12])),
+        ("varint-padded", resized(&[0x86, 0])),
+        ("varint-shift-70", resized(&[0x86, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 1])),
+        ("size-over-2047-mib", resized(&forge::varint((2047 << 20) + 1))),
+        ("component-short", block(1, b"banana", banana[..banana.len() - 1].to_vec())),
+        ("component-with-bytes-left", block(1, b"banana", [&banana[..], &[0]].concat())),
+        ("digit-in-the-main-stream", paper(b"x1", b"x1", &[(0, &[1])])),
+        ("raw-byte-10", paper(b"x0", b"x9", &[(0, &[10])])),
+        ("pair-byte-100", paper(b"x00", b"x99", &[(1, &[100])])),
+        ("pair-without-its-odd-mark", paper(b"x123", b"x999", &[(2, &[1, 23])])),
+        ("int-be-10000", paper(b"x0000", b"x9999", &[(3, &[0x27]), (4, &[0x10])])),
+        ("int-be-100000", paper(b"x00000", b"x99999", &[(5, &[1, 0x86, 0xa0])])),
+        ("side-stream-short", paper(b"1 9", b"9 9", &[(0, &[1])])),
+        ("side-stream-with-bytes-left", paper(b"x1", b"x9", &[(0, &[1, 2])])),
+        ("side-streams-over-the-main", paper(b"1", b"9", &[(0, &[1]), (1, &[0; 1000])])),
+        ("model-digits-missing", block(6, b"x99", forge::body(&[component(b"x99"), Vec::new()]))),
+        ("model-digits-left", block(6, b"x1y", forge::body(&[component(b"x9y"), two_digits]))),
+    ]
+}
