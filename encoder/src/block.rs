@@ -41,51 +41,58 @@ impl Mode {
 pub struct Body<'a> {
     pub mode: Mode,
     pub bytes: Cow<'a, [u8]>,
+    /// How many of the bytes are payloads of digits.
+    pub digit_bytes: usize,
+}
+
+impl<'a> Body<'a> {
+    fn stored(content: &'a [u8]) -> Self {
+        Self { mode: Mode::Stored, bytes: content.into(), digit_bytes: 0 }
+    }
+
+    fn coded(mode: Mode, payloads: &[Vec<u8>]) -> Self {
+        let mut bytes = Vec::new();
+        varint::write_streams(&mut bytes, payloads);
+        Self { mode, bytes: bytes.into(), digit_bytes: payloads[1..].iter().map(Vec::len).sum() }
+    }
 }
 
 /// Codes a block as the options ask.
 pub fn encode<'a>(content: &'a [u8], options: &Options, host: &dyn Host) -> Body<'a> {
-    let stored = Body { mode: Mode::Stored, bytes: content.into() };
     let (modes, stored) = match Mode::CODED.into_iter().find(|mode| mode.transform() == Some(options.transform)) {
         Some(mode) => (vec![mode], None),
-        None => (choice::candidates(content, host), Some(stored)),
+        None => (choice::candidates(content, host), Some(Body::stored(content))),
     };
     let bodies = stored.into_iter().chain(encode_each(content, &modes, options.lanes, host));
     bodies.min_by_key(|body| body.bytes.len()).expect("a block is stored or has a mode")
 }
 
-/// Codes a block in each of `modes`. All but `None` share their main stream, which is coded once.
+/// Codes a block in each of `modes`, which are in ascending order. All but `None` share a main stream, coded once.
 pub fn encode_each<'a>(
     content: &'a [u8],
     modes: &[Mode],
     lanes: Option<usize>,
     host: &dyn Host,
 ) -> impl Iterator<Item = Body<'a>> {
-    // The two main streams are coded one after the other, so that memory peaks no higher than for one.
-    let whole = modes.contains(&Mode::None).then(|| component::encode(content.into(), Role::Main, lanes, host));
-    let splitting: Vec<Mode> = modes.iter().copied().filter(|&mode| mode != Mode::None).collect();
+    let encode_main = |text: Cow<[u8]>| component::encode(text, Role::Main, lanes, host);
+    // The two main streams are coded one after the other, so that memory peaks little higher than for one.
+    let whole = modes.contains(&Mode::None).then(|| Body::coded(Mode::None, &[encode_main(content.into())]));
+    let splitting = &modes[usize::from(whole.is_some())..];
     let (main, digits): (_, Vec<_>) = if splitting.is_empty() {
         Default::default()
     } else {
         rayon::join(
-            || component::encode(decomposition::main_stream(content).into(), Role::Main, lanes, host),
-            || splitting.iter().map(|&mode| (mode, encode_digits(content, mode, lanes, host))).collect(),
+            || encode_main(decomposition::main_stream(content).into()),
+            || splitting.iter().map(|&mode| encode_digits(content, mode, lanes, host)).collect(),
         )
     };
-    let split = digits.into_iter().map(move |(mode, mut payloads): (Mode, Vec<_>)| {
+    let split = splitting.iter().zip(digits).map(move |(&mode, mut payloads)| {
         payloads.insert(0, main.clone());
-        let mut bytes = Vec::new();
-        varint::write_streams(&mut bytes, &payloads);
-        (mode, bytes)
+        Body::coded(mode, &payloads)
     });
-    whole.map(|bytes| (Mode::None, bytes)).into_iter().chain(split).map(|(mode, bytes)| {
-        // A header holds the length in 32 bits, which only a block that doubled in size could overflow.
-        if u32::try_from(bytes.len()).is_ok() {
-            Body { mode, bytes: bytes.into() }
-        } else {
-            Body { mode: Mode::Stored, bytes: content.into() }
-        }
-    })
+    // A header holds the length in 32 bits, which only the largest block could overflow, by doubling in size.
+    let fitted = |body: Body<'a>| if u32::try_from(body.bytes.len()).is_ok() { body } else { Body::stored(content) };
+    whole.into_iter().chain(split).map(fitted)
 }
 
 /// The payloads that follow the main stream's.

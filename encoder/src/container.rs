@@ -92,7 +92,7 @@ struct Writer<'a, W> {
 impl<W: Write> Writer<'_, W> {
     fn write_block(&mut self, content: &[u8], last: bool) -> Result<()> {
         let (options, host) = (self.options, self.host);
-        let Body { mode, bytes } = options.in_pool(content.len(), || block::encode(content, options, host))?;
+        let Body { mode, bytes, .. } = options.in_pool(content.len(), || block::encode(content, options, host))?;
         let mut header = MAGIC.to_vec();
         header.extend([VERSION, mode as u8 | if last { LAST } else { 0 }]);
         header.extend((bytes.len() as u32).to_le_bytes());

@@ -32,6 +32,7 @@ pub mod lab;
 #[cfg(not(feature = "lab"))]
 mod lab;
 mod ledger;
+mod noise;
 mod options;
 mod profile;
 #[cfg(test)]

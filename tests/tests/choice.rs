@@ -1,0 +1,57 @@
+//! `auto` picks what suits each block.
+
+use stc_encoder::{Options, Quiet, Transform, ablate};
+use stc_tests::inputs::{awkward, pages, prose};
+use stc_tests::random::Random;
+use stc_tests::{encode, round_trip, transforms_in, with};
+
+/// The size of the smallest archive that any transform gives, or that storing does.
+fn least_size(input: &[u8]) -> usize {
+    let variants = ablate(input, &Options::default(), &Quiet).unwrap();
+    variants.iter().map(|variant| variant.archive_bytes as usize).fold(18 + input.len(), usize::min)
+}
+
+#[test]
+fn a_tiny_input_gets_the_smallest_archive_there_is() {
+    for (name, input) in awkward() {
+        assert_eq!(encode(&input, &Options::default()).len(), least_size(&input), "{name}");
+    }
+}
+
+#[test]
+fn a_sample_sends_the_numbers_of_pages_to_the_digit_model() {
+    assert_eq!(transforms_in(&encode(&pages(1, 3200), &Options::default())), [Some(Transform::Model)]);
+}
+
+#[test]
+fn repeats_that_the_digit_model_cannot_reach_are_left_to_the_bwt() {
+    // The model wins on any sample, but each of its lanes would pay for a copy of its own.
+    let input = pages(2, 900).repeat(4);
+    let size = |transform| encode(&input, &with(transform).lanes(4).unwrap()).len();
+    let [none, paper, model] = [Transform::None, Transform::Paper, Transform::Model].map(size);
+    assert!(none.min(paper) < model, "the input no longer tests the choice");
+    assert_eq!(size(Transform::Auto), none.min(paper));
+}
+
+#[test]
+fn random_bytes_are_stored() {
+    for length in [10, 5000, 1 << 20] {
+        let archive = round_trip("random bytes", &Random(3).bytes(length), &Options::default());
+        assert_eq!((archive.len(), transforms_in(&archive)), (length + 18, vec![None]));
+    }
+}
+
+#[test]
+fn random_bytes_that_repeat_or_lie_beside_text_are_coded() {
+    let noise = Random(4).bytes(70_000);
+    for input in [noise.repeat(2), [noise.clone(), prose(5, 20_000, 10)].concat()] {
+        assert!(round_trip("partly random", &input, &Options::default()).len() < 80_000);
+    }
+}
+
+#[test]
+fn each_block_has_its_own_choice() {
+    let input = [&pages(6, 50)[..8000], &Random(7).bytes(8000), &[b'x'; 8000]].concat();
+    let archive = round_trip("three kinds", &input, &Options::default().block_size(8000).unwrap());
+    assert_eq!(transforms_in(&archive), [Some(Transform::Model), None, Some(Transform::None)]);
+}
