@@ -1,0 +1,149 @@
+//! A damaged archive is refused for the right cause, by the decoder and by the ledger alike.
+
+use stc_decoder::Error::{self, CutShort, Damaged, NewerFormat, NotAnArchive};
+use stc_encoder::{Options, Transform, inspect};
+use stc_tests::forge::{self, Block, LAST};
+use stc_tests::inputs::{every_bucket, pages, prose};
+use stc_tests::random::Random;
+use stc_tests::{decode, encode, limits, with};
+
+#[track_caller]
+fn assert_refused(bytes: &[u8], cause: Error) {
+    assert_eq!(decode(bytes), Err(cause), "{bytes:02x?}");
+    assert_eq!(inspect(bytes).unwrap_err().to_string(), cause.to_string(), "{bytes:02x?}");
+}
+
+/// A small archive in every mode, and one of three blocks.
+fn small_archives() -> Vec<Vec<u8>> {
+    let text = b"id=2047; y=19; ref305;";
+    let mut archives: Vec<_> = Transform::ALL.iter().map(|&transform| encode(text, &with(transform))).collect();
+    archives.push(encode(b"", &Options::default()));
+    archives.push(encode(text, &with(Transform::Model).block_size(8).unwrap()));
+    archives
+}
+
+/// Cuts an archive at the ends of its blocks.
+fn blocks_of(mut archive: &[u8]) -> Vec<&[u8]> {
+    let blocks = inspect(archive).unwrap().blocks;
+    blocks.iter().map(|block| archive.split_off(..block.archive_bytes as usize).unwrap()).collect()
+}
+
+#[test]
+fn every_truncation_is_cut_short() {
+    for archive in small_archives() {
+        for length in 0..archive.len() {
+            assert_refused(&archive[..length], CutShort);
+            assert_refused(&[&archive, &archive[..length.max(1)]].concat(), CutShort);
+        }
+    }
+}
+
+#[test]
+fn every_flipped_bit_is_refused() {
+    for archive in small_archives() {
+        let places_in_blocks = blocks_of(&archive).into_iter().flat_map(|block| 0..block.len());
+        for (at, place) in places_in_blocks.enumerate() {
+            for bit in 0..8 {
+                let mut flipped = archive.clone();
+                flipped[at] ^= 1 << bit;
+                let cause = match place {
+                    _ if at < 3 => NotAnArchive,
+                    3 if flipped[at] > 1 => NewerFormat,
+                    _ => Damaged,
+                };
+                assert_refused(&flipped, cause);
+            }
+        }
+    }
+}
+
+#[test]
+fn trailing_junk_is_damage_unless_it_starts_like_an_archive() {
+    for archive in small_archives() {
+        for byte in 0..=255 {
+            assert_refused(&[&archive[..], &[byte]].concat(), if byte == archive[0] { CutShort } else { Damaged });
+        }
+        for junk in [&[0; 512][..], b"\n-- \nA signature, added by a mail program.\n"] {
+            assert_refused(&[&archive, junk].concat(), Damaged);
+        }
+    }
+}
+
+#[test]
+fn other_files_are_not_archives() {
+    for bytes in [&b"x"[..], b"stc", b"\x1f\x8b\x08\0", b"BZh91AY&SY", &[0; 100], &prose(1, 100, 2)] {
+        assert_refused(bytes, NotAnArchive);
+    }
+}
+
+#[test]
+fn blocks_cannot_be_dropped_repeated_moved_or_borrowed() {
+    // Stored blocks of one length are the hard case: a CRC of bytes followed by their own CRC is a constant.
+    for transform in [Transform::Auto, Transform::Paper] {
+        let options = with(transform).block_size(4).unwrap();
+        let (ours, theirs) = (encode(b"one two six ", &options), encode(b"ten 100 few ", &options));
+        let blocks = [blocks_of(&ours), blocks_of(&theirs)].concat();
+        for count in 1..=4 {
+            for code in 0..6usize.pow(count) {
+                let order: Vec<_> = (0..count).map(|place| code / 6usize.pow(place) % 6).collect();
+                let bytes = order.iter().map(|&index| blocks[index]).collect::<Vec<_>>().concat();
+                let whole = order == [0, 1, 2] || order == [3, 4, 5];
+                assert_eq!((decode(&bytes).is_ok(), inspect(&bytes[..]).is_ok()), (whole, whole), "{order:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn only_the_seven_modes_are_known() {
+    for mode in 7..LAST {
+        assert_refused(
+            &forge::put_together(&[Block { mode: mode | LAST, content_checksum: 0, body: vec![] }]),
+            Damaged,
+        );
+    }
+}
+
+fn mutate(random: &mut Random, block: &mut Block) {
+    let body = &mut block.body;
+    // Sizes and lengths are near the front, so favour it.
+    let reach = 1 + random.below(body.len() + 1);
+    let at = random.below(reach);
+    match random.below(8) {
+        0 => block.mode = LAST | random.below(7) as u8,
+        1 => body.truncate(at),
+        2 => body.insert(at, random.below(256) as u8),
+        3 => drop(body.splice(at..body.len().min(at + 1), forge::varint(u64::MAX >> random.below(64)))),
+        4 => body[at..].fill(*random.pick(&[0, 255])),
+        _ if at == body.len() => body.push(0),
+        5 => drop(body.remove(at)),
+        _ => body[at] ^= 1 << random.below(8),
+    }
+}
+
+#[test]
+fn mutations_behind_mended_checksums_never_panic_or_give_wrong_output() {
+    let mut random = Random(1);
+    let inputs = [b"abracadabra 1 22".to_vec(), every_bucket(2, 1), pages(3, 2), Random(4).bytes(60)];
+    let mut refusals = 0;
+    for input in inputs {
+        for &transform in Transform::ALL {
+            let archive = encode(&input, &with(transform));
+            let blocks = forge::take_apart(&archive);
+            assert_eq!(forge::put_together(&blocks), archive, "mending must give true checksums");
+            for _ in 0..300 {
+                let mut blocks = blocks.clone();
+                for _ in 0..1 + random.below(3) {
+                    mutate(&mut random, &mut blocks[0]);
+                }
+                let mutant = forge::put_together(&blocks);
+                let ledger = inspect(&mutant[..]);
+                match stc_decoder::decode(&mutant, limits(1 << 28, 1 << 16)) {
+                    Ok(output) => assert!(output == input && ledger.is_ok(), "{mutant:02x?}"),
+                    Err(_) => refusals += 1,
+                }
+            }
+        }
+    }
+    assert!(refusals > 8000, "only {refusals} mutations did harm");
+}
