@@ -10,10 +10,11 @@ use crate::{
     error::{Result, require},
     host::{self, Host, Stage},
     varint,
+    vector::{Path, Vector, Vectorised},
 };
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use predictor::{LONGEST, Predictor};
+use predictor::Predictor;
 
 /// Progress is reported, and the stream checked, after about this much of a lane's text.
 const STRIDE: usize = 1 << 20;
@@ -45,28 +46,28 @@ impl<'a> Digits<'a> {
     /// Replaces the placeholders of `main` by the digits.
     pub fn decode(&self, main: &mut [u8], host: &dyn Host) -> Result<()> {
         let total = main.len();
-        require(self.size == main.chunks(255).map(|chunk| usize::from(count_placeholders(chunk))).sum())?;
+        require(self.size == main.chunks(255).map(|chunk| usize::from(count_digits(chunk))).sum())?;
         if self.size == 0 {
             return Ok(());
         }
-        let done = AtomicUsize::new(0);
+        let (path, done) = (Path::new(host), AtomicUsize::new(0));
         let advance = |bytes| host.progress(Stage::Digits, done.fetch_add(bytes, Relaxed) + bytes, total);
         advance(0);
         let parts = main.chunks_mut(total.div_ceil(self.streams.len()));
         require(parts.len() == self.streams.len())?;
         let decode_lane = |(text, stream): (_, &&[u8])| {
             let mut coder = Decoder::new(stream);
-            Lane { text, scale: self.scale, coder: &mut coder, advance: &advance }.run();
+            path.dispatch(Lane { text, scale: self.scale, coder: &mut coder, advance: &advance });
             coder.finish()
         };
         host::map(host, parts.zip(&self.streams), decode_lane).into_iter().collect()
     }
 }
 
-/// Counts the placeholders among at most 255 bytes, in a way that the compiler vectorises.
+/// Counts the digits among at most 255 bytes, in a way that the compiler vectorises.
 #[inline(always)]
-fn count_placeholders(bytes: &[u8]) -> u8 {
-    bytes.iter().fold(0, |count, &byte| count.wrapping_add(u8::from(byte == b'9')))
+fn count_digits(bytes: &[u8]) -> u8 {
+    bytes.iter().fold(0, |count, byte| count.wrapping_add(u8::from(byte.is_ascii_digit())))
 }
 
 /// A part of the text, decoded with its own predictor from its own stream.
@@ -77,28 +78,26 @@ struct Lane<'a, 'b> {
     advance: &'a dyn Fn(usize),
 }
 
-impl Lane<'_, '_> {
+impl Vectorised for Lane<'_, '_> {
     #[inline(always)]
-    fn run(self) {
+    fn run<V: Vector>(self) {
         let Self { text, scale, coder, advance } = self;
         let mut predictor = Predictor::new(scale);
         let (mut at, mut reported) = (0, 0);
         while at < text.len() {
             let rest = &text[at..];
-            if rest.first_chunk::<32>().is_some_and(|bytes| count_placeholders(bytes) == 0) {
+            if rest.first_chunk::<32>().is_some_and(|bytes| count_digits(bytes) == 0) {
                 at += 32;
                 continue;
             }
-            let Some(gap) = rest.iter().position(|&byte| byte == b'9') else { break };
-            let length = rest[gap..].iter().take(LONGEST).take_while(|&&byte| byte == b'9').count();
-            at += gap;
-            predictor.start(text, at, length);
-            for byte in &mut text[at..at + length] {
+            let Some(gap) = rest.iter().position(u8::is_ascii_digit) else { break };
+            let number = predictor.start(text, at + gap);
+            at = number.end;
+            for byte in text[number].iter_mut().filter(|byte| byte.is_ascii_digit()) {
                 let digit = decode_digit(coder, &predictor.predict());
                 predictor.observe(digit);
                 *byte = b'0' + digit as u8;
             }
-            at += length;
             if at - reported > STRIDE {
                 // A stream that has run out is refused when the coder is finished.
                 if coder.check().is_err() {

@@ -2,6 +2,7 @@
 
 mod contexts;
 mod guess;
+mod lab;
 mod network;
 mod predictor;
 
@@ -9,11 +10,16 @@ use crate::{
     arithmetic::Encoder,
     host::{Host, Stage},
     varint,
+    vector::{Path, Vector, Vectorised},
 };
-use predictor::{LONGEST, Predictor};
+use predictor::Predictor;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+/// By default a block gets a lane for this much text or this many digits, up to eight. Lanes share nothing that they
+/// learn, so each costs bytes.
+const BYTES_PER_LANE: usize = 125_000_000;
+const DIGITS_PER_LANE: usize = 4_000_000;
 /// Progress is reported after about this much of a lane's text.
 const STRIDE: usize = 1 << 20;
 
@@ -24,11 +30,11 @@ pub fn encode(text: &[u8], lanes: Option<usize>, host: &dyn Host) -> Vec<u8> {
     let mut payload = Vec::new();
     if digits > 0 {
         let (lanes, scale) = layout(text.len(), digits, lanes);
-        let done = AtomicUsize::new(0);
+        let (path, done) = (Path::new(host), AtomicUsize::new(0));
         let advance = |bytes| host.progress(Stage::Digits, done.fetch_add(bytes, Relaxed) + bytes, text.len());
         let encode_lane = |text| {
             let mut coder = Encoder::default();
-            Lane { text, scale, coder: &mut coder, advance: &advance }.run();
+            path.dispatch(Lane { text, scale, coder: &mut coder, advance: &advance });
             coder.finish()
         };
         let streams: Vec<_> = text.par_chunks(text.len().div_ceil(lanes)).map(encode_lane).collect();
@@ -42,7 +48,7 @@ pub fn encode(text: &[u8], lanes: Option<usize>, host: &dyn Host) -> Vec<u8> {
 
 /// Chooses the number of lanes, and the scale of each lane's tables.
 fn layout(length: usize, digits: usize, lanes: Option<usize>) -> (usize, usize) {
-    let by_size = (length / 50_000_000).max(digits / 4_000_000).clamp(1, 8);
+    let by_size = (length / BYTES_PER_LANE).max(digits / DIGITS_PER_LANE).clamp(1, 8);
     // From `lanes * lanes` bytes on, parts of equal length leave no lane empty.
     let lanes = lanes.unwrap_or(by_size).min(length.isqrt() / 8).max(1);
     let budget = (32 << 20) + length / 4;
@@ -64,9 +70,9 @@ struct Lane<'a> {
     advance: &'a dyn Fn(usize),
 }
 
-impl Lane<'_> {
+impl Vectorised for Lane<'_> {
     #[inline(always)]
-    fn run(self) {
+    fn run<V: Vector>(self) {
         let Self { text, scale, coder, advance } = self;
         let mut predictor = Predictor::new(scale);
         let (mut at, mut reported) = (0, 0);
@@ -77,15 +83,13 @@ impl Lane<'_> {
                 continue;
             }
             let Some(gap) = rest.iter().position(u8::is_ascii_digit) else { break };
-            let length = rest[gap..].iter().take(LONGEST).take_while(|byte| byte.is_ascii_digit()).count();
-            at += gap;
-            predictor.start(text, at, length);
-            for byte in &text[at..at + length] {
+            let number = predictor.start(text, at + gap);
+            at = number.end;
+            for byte in text[number].iter().filter(|byte| byte.is_ascii_digit()) {
                 let digit = usize::from(byte - b'0');
                 encode_digit(coder, &predictor.predict(), digit);
                 predictor.observe(digit);
             }
-            at += length;
             if at - reported > STRIDE {
                 advance(at - reported);
                 reported = at;

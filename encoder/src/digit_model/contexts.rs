@@ -1,11 +1,19 @@
-//! The contexts of a number: hashes of the text around it and of the numbers before it.
+//! Finds where a number ends, and its contexts: hashes of the text around it and of the numbers before it.
 
-/// How many pairs of contexts keep histories. The first pair serves the cheap path alone.
+use std::ops::Range;
+
+/// A longer run of digits is cut into numbers of this length, whose values an `f64` holds exactly.
+pub const LONGEST: usize = 15;
+
+/// The contexts keep their histories in pairs. The first pair serves the cheap path alone.
 pub const PAIRS: usize = 9;
-/// How many contexts select rows of the network directly.
-pub const DIRECT: usize = 4;
-/// The contexts in all: after those above, two that find earlier numbers, and the field of a key.
-pub const CONTEXTS: usize = 2 * PAIRS + DIRECT + 3;
+pub const CONTEXTS: usize = 2 * PAIRS;
+/// The contexts that have other uses too: the number's form alone, with a byte on each side, and in its field.
+pub const FORM: usize = 2;
+pub const AROUND: usize = CONTEXTS - 2;
+pub const FIELD: usize = CONTEXTS - 1;
+/// So many of the last contexts also select gates.
+pub const GATES: usize = 8;
 
 /// The bytes looked at on each side of a number.
 const REACH: usize = 48;
@@ -27,53 +35,75 @@ fn digest(bytes: &[u8]) -> u32 {
     (state >> 32) as u32
 }
 
-/// The contexts of the `length` digits at `start`. `earlier` has the last two numbers, and the last of this length.
-#[inline(always)]
-pub fn contexts(text: &[u8], start: usize, length: usize, earlier: [u32; 3]) -> [u32; CONTEXTS] {
-    let mut window = [0; 2 * REACH];
-    let (before, after) = (start.min(REACH), (text.len() - start - length).min(REACH));
-    window[REACH - before..REACH].copy_from_slice(&text[start - before..start]);
-    window[REACH..REACH + after].copy_from_slice(&text[start + length..][..after]);
-    let mut shape = window;
-    for byte in &mut shape {
-        *byte = if byte.is_ascii_digit() { b'9' } else { *byte };
+/// A run of digits, with any single points and commas between them: 1,234.5 has the value 12345.
+#[derive(Clone, Copy, Default)]
+pub struct Number {
+    pub start: usize,
+    pub end: usize,
+    /// The number of digits.
+    pub length: usize,
+    /// A leading 1, then a bit for each byte: 0 for a digit, 1 for a point or a comma.
+    pub form: u32,
+}
+
+impl Number {
+    /// The number whose first digit is at `start`.
+    #[inline(always)]
+    pub fn at(text: &[u8], start: usize) -> Self {
+        let (mut end, mut length, mut form) = (start, 0, 1);
+        while length < LONGEST {
+            match text[end..] {
+                [b'0'..=b'9', ..] => (length, form) = (length + 1, form * 2),
+                [b'.' | b',', b'0'..=b'9', ..] => form = form * 2 + 1,
+                _ => break,
+            }
+            end += 1;
+        }
+        Self { start, end, length, form }
     }
-    let is_letter = |byte: &u8| byte.is_ascii_alphabetic() | (*byte > 127);
-    let word_end = shape[REACH - 16..REACH].iter().rposition(is_letter).unwrap_or(0) + REACH - 15;
-    let word_start = shape[REACH..REACH + 16].iter().position(is_letter).unwrap_or(15) + REACH;
-    let around = |left: usize, right: usize| digest(&shape[REACH - left..REACH + right]);
-    let exact = |left: usize| digest(&window[REACH - left..REACH]);
-    let [last, second_last, last_alike] = earlier;
-    let last_two = hash(hash(last, 1), second_last);
-    let mut contexts = [
-        exact(6),
-        last_two,
-        0,
-        (start >> 12) as u32,
-        around(1, 1),
-        around(3, 2),
-        around(12, 3),
-        exact(3),
-        exact(8),
-        exact(20),
-        around(36, 0),
-        around(0, 12),
-        digest(&shape[word_end - 4..word_end]),
-        digest(&shape[word_start..word_start + 4]),
-        last ^ around(1, 0),
-        last_two ^ around(1, 0),
-        last_alike,
-        digest(&shape[word_end - 12..word_end]),
-        0,
-        around(1, 1),
-        around(0, 3),
-        exact(3),
-        0,
-        around(12, 3),
-        around(8, 16),
-    ];
-    for (index, context) in contexts[..CONTEXTS - 1].iter_mut().enumerate() {
-        *context = hash(hash(*context, 0), (index * 16 + length) as u32);
+
+    /// The number's contexts, and its role: its surroundings whatever its form.
+    /// `earlier` has the values of the last two numbers, and of the last one of this length.
+    #[inline(always)]
+    pub fn contexts(self, text: &[u8], earlier: [u32; 3]) -> ([u32; CONTEXTS], u32) {
+        let mut window = [0; 2 * REACH];
+        let (before, after) = (self.start.min(REACH), (text.len() - self.end).min(REACH));
+        window[REACH - before..REACH].copy_from_slice(&text[self.start - before..self.start]);
+        window[REACH..REACH + after].copy_from_slice(&text[self.end..][..after]);
+        let mut shape = window;
+        for byte in &mut shape {
+            *byte = if byte.is_ascii_digit() { b'9' } else { *byte };
+        }
+        let is_letter = |byte: &u8| byte.is_ascii_alphabetic() | (*byte > 127);
+        let word_end = shape[REACH - 16..REACH].iter().rposition(is_letter).unwrap_or(0) + REACH - 15;
+        let word_start = shape[REACH..REACH + 16].iter().position(is_letter).unwrap_or(15) + REACH;
+        let around = |left: usize, right: usize| digest(&shape[REACH - left..REACH + right]);
+        let exact = |left: usize| digest(&window[REACH - left..REACH]);
+        let [last, second_last, last_of_length] = earlier;
+        let last_two = hash(hash(last, 1), second_last);
+        let mut contexts = [
+            exact(6),
+            last_two,
+            0,
+            around(0, 32),
+            exact(6),
+            exact(16),
+            around(36, 0),
+            last_of_length,
+            last ^ around(1, 1),
+            last_two ^ around(1, 0),
+            digest(&shape[word_end - 4..word_end]),
+            digest(&shape[word_start..word_start + 4]),
+            digest(&shape[word_end - 12..word_end]),
+            around(0, 8),
+            exact(3),
+            around(0, 3),
+            around(1, 1),
+            around(12, 3),
+        ];
+        for (index, context) in (0..).zip(&mut contexts) {
+            *context = hash(hash(*context, index), self.form);
+        }
+        (contexts, around(8, 16))
     }
-    contexts
 }

@@ -1,35 +1,38 @@
 //! Guesses at the value of a number, from the values of earlier ones.
 
-use std::array::from_fn;
-use std::collections::BTreeMap;
+use std::{array::from_fn, collections::BTreeMap};
 
 /// How many numbers after a key are guessed from it.
 const FOLLOWERS: usize = 6;
+/// A key is remembered only if its followers end within this many bytes of it.
+const CLOSE: usize = 64;
+/// No key has this value. It names the entry that holds a role's largest followers.
+const LARGEST: u32 = u32::MAX;
 
 /// How far each candidate digit is from a guess, on a scale of 32 steps, in one of 8 classes.
-/// `expected` is the guess at the rest of the number, in units of this digit.
+/// `expected` is the guess at the rest of the number, in steps of this digit.
 #[inline(always)]
-pub fn distances(expected: f64, class: u8) -> [u8; 16] {
+pub fn distances(expected: f64, class: u32) -> [u8; 16] {
     let mut states = [0; 16];
     for (digit, state) in states.iter_mut().enumerate() {
         let distance = (digit as f32 + 0.5) - expected as f32;
-        // The exponent and two bits of a float are a logarithm in quarters of an octave.
+        // The exponent and two more bits of a float are a logarithm, in quarters of an octave.
         let size = ((distance.abs() + 0.5).to_bits() >> 21) - 504;
-        *state = (size.min(15) * 2 + (distance.to_bits() >> 31)) as u8 + class * 32;
+        *state = (class * 32 + size.min(15) * 2 + (distance.to_bits() >> 31)) as u8;
     }
     states
 }
 
-/// Guesses the numbers that follow a key (a long number) from those that followed the nearest keys of its field.
+/// Guesses the numbers that follow a key (a long number) from those that followed the nearest keys of the same role.
 ///
 /// The followers are read as one number in a mixed radix, each radix being one more than the largest value seen in its
-/// place. So the six numbers of a timestamp count seconds, and can be interpolated between two revision ids.
+/// place. So the six numbers of a timestamp come to count seconds, and can be interpolated between two revision ids.
 #[derive(Default)]
 pub struct Neighbours {
-    /// The followers of each (field, key). The key `u64::MAX` holds the field's largest followers.
-    followers: BTreeMap<(u32, u64), [f32; FOLLOWERS]>,
-    /// The last numbers, oldest first, each with its field if it is a key.
-    recent: [(Option<u32>, u64); FOLLOWERS + 1],
+    /// The followers of each role and key.
+    followers: BTreeMap<(u32, u32), [u32; FOLLOWERS]>,
+    /// The last numbers, oldest first: the role if it is a key, the value, and where it ends.
+    recent: [(Option<u32>, u32, usize); FOLLOWERS + 1],
     /// What a step of each follower still to come is worth, the next one last.
     units: Vec<f64>,
     /// The guess at the followers still to come.
@@ -40,40 +43,44 @@ pub struct Neighbours {
 
 impl Neighbours {
     /// The guess at the next number and its doubt, if it follows a key that has a neighbour.
+    #[inline(always)]
     pub fn guess(&self) -> Option<(f64, f64)> {
         self.units.last().map(|unit| (self.rest / unit, self.doubt / unit))
     }
 
-    /// Takes in a number, with its field if it is a key. All is forgotten when more than `capacity` keys are known.
-    pub fn push(&mut self, field: Option<u32>, value: u64, capacity: usize) {
-        self.rest -= value as f64 * self.units.pop().unwrap_or(0.0);
+    /// Takes in a number, with its role if it is a key. All keys are forgotten when there are more than `capacity`.
+    pub fn push(&mut self, role: Option<u32>, value: u64, end: usize, capacity: usize) {
+        let value = (value % u64::from(LARGEST)) as u32;
+        self.rest -= f64::from(value) * self.units.pop().unwrap_or(0.0);
         self.recent.copy_within(1.., 0);
-        self.recent[FOLLOWERS] = (field, value);
-        if let (Some(field), key) = self.recent[0] {
+        self.recent[FOLLOWERS] = (role, value, end);
+        if let (Some(role), key, key_end) = self.recent[0]
+            && end - key_end <= CLOSE
+        {
             if self.followers.len() > capacity {
                 self.followers.clear();
             }
-            let followers = from_fn(|place| self.recent[place + 1].1 as f32);
-            self.followers.insert((field, key), followers);
-            let largest = self.followers.entry((field, u64::MAX)).or_default();
+            let followers = from_fn(|place| self.recent[place + 1].1);
+            self.followers.insert((role, key), followers);
+            let largest = self.followers.entry((role, LARGEST)).or_default();
             *largest = from_fn(|place| largest[place].max(followers[place]));
         }
-        let Some(field) = field else { return };
-        let below = self.followers.range((field, 0)..=(field, value)).next_back();
-        let above = self.followers.range((field, value)..(field, u64::MAX)).next();
-        if let Some((below, above)) = below.or(above).zip(above.or(below)) {
-            let largest = self.followers[&(field, u64::MAX)];
-            let (mut unit, mut low, mut rise) = (1.0, 0.5, 0.0);
+        let Some(role) = role else { return };
+        let below = self.followers.range((role, 0)..=(role, value)).next_back();
+        let above = self.followers.range((role, value)..(role, LARGEST)).next();
+        if let Some(((&(_, low_key), low), (&(_, high_key), high))) = below.or(above).zip(above.or(below)) {
+            let largest = self.followers[&(role, LARGEST)];
+            let (mut unit, mut base, mut rise) = (1.0, 0.0, 0.0);
             self.units.clear();
             for place in (0..FOLLOWERS).rev() {
                 self.units.push(unit);
-                low += unit * f64::from(below.1[place]);
-                rise += unit * f64::from(above.1[place] - below.1[place]);
+                base += unit * f64::from(low[place]);
+                rise += unit * (f64::from(high[place]) - f64::from(low[place]));
                 unit *= f64::from(largest[place]) + 1.0;
             }
-            let share = (value as f64 - below.0.1 as f64) / (above.0.1 - below.0.1).max(1) as f64;
-            self.rest = low + rise * share;
-            self.doubt = if below.0 == above.0 && share != 0.0 { unit } else { (rise * share * (1.0 - share)).abs() };
+            let share = (f64::from(value) - f64::from(low_key)) / f64::from((high_key - low_key).max(1));
+            self.rest = base + rise * share + 0.5;
+            self.doubt = if below.and(above).is_some() { (rise * share * (1.0 - share)).abs() } else { unit };
         }
     }
 }
