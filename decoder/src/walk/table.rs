@@ -114,14 +114,14 @@ impl Table {
             small,
             large,
         };
-        let mut split = model.begin_split::<V>(node, sides, *tally);
+        let mut split = model.begin_split::<V>(node, sides, *tally, &self.groups[part.groups.clone()]);
         let (first, mut kept) = (self.groups.len(), part.groups.start);
         let (mut small_room, mut large_room) = (small, large);
         for index in part.groups.clone() {
             let group = self.groups[index];
             let mut count = group.count.saturating_sub(large_room);
             if count < group.count.min(small_room) {
-                count = model.decode(&mut split, group, (part.groups.end - index - 1) as u32, (small_room, large_room));
+                count = model.decode(&mut split, group, &self.groups[index + 1..part.groups.end], (small_room, large_room));
             }
             let rest = group.count - count;
             small_room -= count;

@@ -1,6 +1,6 @@
 //! What the model knows about a split and a count. Each feature selects one row of weights.
 
-use super::network::Selection;
+use super::network::{Network, Selection};
 
 pub const COUNT_FEATURES: usize = 10;
 pub const SPLIT_FEATURES: usize = 6;
@@ -79,6 +79,34 @@ pub struct Sides {
     pub large_child: Child,
 }
 
+/// Where the rows of a split's hashed features begin. A byte picks the row.
+#[derive(Clone, Copy)]
+pub struct Contexts {
+    /// left-context: the start of cw.
+    left: usize,
+    /// pair: c and a together, with the words between them.
+    pair: usize,
+    /// right-context: the end of wa.
+    right: usize,
+}
+
+impl Contexts {
+    #[inline(always)]
+    pub fn new(network: &Network, spelling: Spelling, sides: Sides) -> Self {
+        let between = u32::from(sides.small_children > 1) << 2 | u32::from(spelling.shape >> 6);
+        Self {
+            left: network.hashed_rows(1 << 16 | u32::from(spelling.start)),
+            pair: network.hashed_rows(2 << 16 | between << 8 | u32::from(sides.small_child.byte)),
+            right: network.hashed_rows(3 << 16 | u32::from(spelling.end)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn of_group(self, group: Group) -> [usize; 2] {
+        [self.left + usize::from(group.byte), self.pair + usize::from(group.byte)]
+    }
+}
+
 /// Of the coded groups larger than one, how many stayed whole and how many were divided.
 #[derive(Clone, Copy, Default)]
 pub struct Tally {
@@ -136,7 +164,7 @@ fn bits(x: u32) -> i32 {
 }
 
 #[inline(always)]
-pub fn of_split(node: Node, sides: Sides, earlier: Tally) -> Selection<SPLIT_FEATURES, 1> {
+pub fn of_split(node: Node, sides: Sides, contexts: Contexts, earlier: Tally) -> Selection<SPLIT_FEATURES, 1> {
     let children = log(sides.large_children);
     let Tally { whole, divided } = earlier;
     Selection {
@@ -156,8 +184,7 @@ pub fn of_split(node: Node, sides: Sides, earlier: Tally) -> Selection<SPLIT_FEA
                 + bits(whole).min(3) * 4
                 + bits(divided).min(3),
         ],
-        // right-context: the end of wa.
-        keys: [u32::from(node.spelling.end) << 8 | u32::from(sides.small_child.byte)],
+        hashed: [contexts.right + usize::from(sides.small_child.byte)],
     }
 }
 
@@ -165,6 +192,7 @@ pub fn of_split(node: Node, sides: Sides, earlier: Tally) -> Selection<SPLIT_FEA
 pub fn of_count(
     node: Node,
     sides: Sides,
+    contexts: Contexts,
     tally: Tally,
     group: Group,
     later: u32,
@@ -173,7 +201,6 @@ pub fn of_count(
     let (total, (small, large)) = (group.count, rooms);
     let (log_total, log_small) = (log(total), log(small));
     let balance = log_small - log(large);
-    let byte = u32::from(group.byte);
     let several_large = i32::from(sides.large_children > 1);
     let several_small = i32::from(sides.small_children > 1);
     Selection {
@@ -211,15 +238,6 @@ pub fn of_count(
             // drift: which side has been filling faster than its share, with the depth.
             (((balance - log(sides.small) + log(sides.large)) >> 2).clamp(-8, 7) + 8) * 16 + node.depth.min(15) as i32,
         ],
-        keys: [
-            // left-context: the start of cw.
-            1 << 24 | u32::from(node.spelling.start) << 8 | byte,
-            // pair: c and a together, with the words between them.
-            2 << 24
-                | (several_small as u32) << 18
-                | u32::from(node.spelling.shape >> 6) << 16
-                | u32::from(sides.small_child.byte) << 8
-                | byte,
-        ],
+        hashed: contexts.of_group(group),
     }
 }

@@ -9,13 +9,16 @@ pub use network::Network;
 
 use crate::arithmetic::Encoder;
 use crate::vector::Vector;
-use features::{COUNT_FEATURES, SPLIT_FEATURES};
+use features::{COUNT_FEATURES, Contexts, SPLIT_FEATURES};
 use network::Selection;
 
 /// The heads of "is it the highest" follow those of "is it the lowest"...
 const HIGHEST_HEADS: u32 = 32;
 /// ...and then come 32 heads for each size of the expected count.
 const INNER_HEADS: u32 = 64;
+
+/// How many groups ahead the hashed rows are prefetched.
+const PREFETCHED_GROUPS: usize = 2;
 
 pub struct CountModel {
     pub network: Network,
@@ -26,6 +29,7 @@ pub struct CountModel {
 pub struct Split<V> {
     node: Node,
     sides: Sides,
+    contexts: Contexts,
     selection: Selection<SPLIT_FEATURES, 1>,
     sum: V,
     gradient: V,
@@ -35,11 +39,15 @@ pub struct Split<V> {
 impl CountModel {
     /// Starts a split. `earlier` tallies the node's earlier splits.
     #[inline(always)]
-    pub fn begin_split<V: Vector>(&mut self, node: Node, sides: Sides, earlier: Tally) -> Split<V> {
+    pub fn begin_split<V: Vector>(&mut self, node: Node, sides: Sides, earlier: Tally, groups: &[Group]) -> Split<V> {
+        let contexts = Contexts::new(&self.network, node.spelling, sides);
+        for &group in groups.iter().take(PREFETCHED_GROUPS) {
+            contexts.of_group(group).into_iter().for_each(|row| self.network.prefetch(row));
+        }
         self.network.age();
-        let selection = features::of_split(node, sides, earlier);
+        let selection = features::of_split(node, sides, contexts, earlier);
         let sum = self.network.sum(V::splat(0), COUNT_FEATURES, &selection);
-        Split { node, sides, selection, sum, gradient: V::splat(0), tally: Tally::default() }
+        Split { node, sides, contexts, selection, sum, gradient: V::splat(0), tally: Tally::default() }
     }
 
     /// Ends a split, and returns the node's tally with this split's added.
@@ -51,9 +59,11 @@ impl CountModel {
 
     /// Codes how many of `group` go to the small side, when that can be more than one value. `later` groups follow.
     #[inline(always)]
-    pub fn code<V: Vector>(&mut self, split: &mut Split<V>, group: Group, later: u32, rooms: (u32, u32), count: u32) {
+    pub fn code<V: Vector>(&mut self, split: &mut Split<V>, group: Group, later: &[Group], rooms: (u32, u32), count: u32) {
+        let ahead = later[(PREFETCHED_GROUPS - 1).min(later.len() - 1)];
+        split.contexts.of_group(ahead).into_iter().for_each(|row| self.network.prefetch(row));
         let (total, (small_room, large_room)) = (group.count, rooms);
-        let selection = features::of_count(split.node, split.sides, split.tally, group, later, rooms);
+        let selection = features::of_count(split.node, split.sides, split.contexts, split.tally, group, later.len() as u32, rooms);
         let sum = self.network.sum(split.sum, 0, &selection);
         let mut pass = Pass { model: self, hidden: sum.gate(sum), gradient: V::splat(0) };
         let (lowest, highest) = (total.saturating_sub(large_room), total.min(small_room));

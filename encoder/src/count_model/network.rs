@@ -6,7 +6,7 @@
 use super::features::{COUNT_FEATURES, NAMES, SPLIT_FEATURES};
 use crate::arithmetic::ONE;
 use crate::lab;
-use crate::vector::Vector;
+use crate::vector::{Vector, prefetch};
 
 /// The heads come after the dense features, as if they were one more.
 const HEADS: usize = COUNT_FEATURES + SPLIT_FEATURES;
@@ -18,10 +18,10 @@ const RATE_PERIOD: u32 = 256;
 #[repr(align(32))]
 pub struct Row(pub [i16; 16]);
 
-/// The rows that some features select: dense ones by their values, hashed ones by their keys.
+/// The rows that some features select: dense ones by their values, hashed ones by their places in the table.
 pub struct Selection<const DENSE: usize, const HASHED: usize> {
     pub dense: [i32; DENSE],
-    pub keys: [u32; HASHED],
+    pub hashed: [usize; HASHED],
 }
 
 #[derive(Clone)]
@@ -48,7 +48,7 @@ impl Network {
         let hash_bits = size.ilog2().clamp(10, 20) - 4;
         Self {
             dense: vec![Row::default(); Self::DENSE_ROWS].try_into().ok().expect("the length is the array's"),
-            hashed: vec![Row::default(); 1 << hash_bits],
+            hashed: vec![Row::default(); (1 << hash_bits) + 256],
             hash_shift: 32 - hash_bits,
             splits: 0,
             dense_rate: 0,
@@ -84,9 +84,9 @@ impl Network {
                 sum = sum.add(V::load(self.dense[dense_row(first + feature, value)].0));
             }
         }
-        for (feature, &key) in selection.keys.iter().enumerate() {
+        for (feature, &row) in selection.hashed.iter().enumerate() {
             if self.uses(HEADS + first.min(2) + feature) {
-                sum = sum.add(V::load(self.hashed[self.hashed_row(key)].0));
+                sum = sum.add(V::load(self.hashed[row].0));
             }
         }
         sum
@@ -106,8 +106,7 @@ impl Network {
             dense[dense_row(first + feature, value)].add(step);
         }
         let step = self.step(gradient, self.hashed_rate);
-        for &key in &selection.keys {
-            let row = self.hashed_row(key);
+        for &row in &selection.hashed {
             self.hashed[row].add(step);
         }
     }
@@ -137,7 +136,13 @@ impl Network {
     }
 
     #[inline(always)]
-    fn hashed_row(&self, key: u32) -> usize {
+    pub fn prefetch(&self, row: usize) {
+        prefetch(&self.hashed, row);
+    }
+
+    /// The first of the 256 hashed rows that a key has, one for each byte.
+    #[inline(always)]
+    pub fn hashed_rows(&self, key: u32) -> usize {
         (key.wrapping_mul(GOLDEN) >> self.hash_shift) as usize
     }
 
