@@ -1,4 +1,5 @@
-//! What the model knows about a split and a count. Each feature selects one row of weights.
+//! What the model knows about a split and a count. Each feature selects one row of weights, by the low
+//! byte of its value.
 
 use super::network::{Network, Selection};
 
@@ -63,6 +64,8 @@ pub struct Contexts {
     left: usize,
     /// pair: c and a together, with the words between them.
     pair: usize,
+    /// triple: c and a together, with the first byte between them.
+    triple: usize,
     /// right-context: the end of wa.
     right: usize,
 }
@@ -74,13 +77,15 @@ impl Contexts {
         Self {
             left: network.hashed_rows(1 << 16 | u32::from(spelling.start)),
             pair: network.hashed_rows(2 << 16 | between << 8 | u32::from(sides.small_child.byte)),
+            triple: network
+                .hashed_rows(4 << 16 | (u32::from(spelling.start) & 255) << 8 | u32::from(sides.small_child.byte)),
             right: network.hashed_rows(3 << 16 | u32::from(spelling.end)),
         }
     }
 
     #[inline(always)]
-    pub fn of_group(self, group: Group) -> [usize; 2] {
-        [self.left + usize::from(group.byte), self.pair + usize::from(group.byte)]
+    pub fn of_group(self, group: Group) -> [usize; 3] {
+        [self.left, self.pair, self.triple].map(|first| first + usize::from(group.byte))
     }
 }
 
@@ -174,7 +179,7 @@ pub fn of_count(
     group: Group,
     later: u32,
     rooms: (u32, u32),
-) -> Selection<COUNT_FEATURES, 2> {
+) -> Selection<COUNT_FEATURES, 3> {
     let (total, (small, large)) = (group.count, rooms);
     let (log_total, log_small) = (log(total), log(small));
     let balance = log_small - log(large);
@@ -185,13 +190,11 @@ pub fn of_count(
             // sizes: the group against the room on the small side.
             half_octaves(log_total, 15) * 16 + half_octaves(log_small, 15),
             // balance: the ratio of the rooms, for the smallest groups apart.
-            ((balance >> 2).clamp(-47, 16) + 47) * 4 + total.min(4) as i32 - 1,
+            (balance & !3) + (total - 1).min(3) as i32,
             // share: the group against all that follow it, and their number.
-            (((log_total - log(small + large - total)) >> 3).clamp(-16, 15) + 16) * 8 + half_octaves(log(later), 7),
+            ((log_total - log(small + large - total)) & !7) + half_octaves(log(later), 7),
             // expected: the count if c and a had nothing to do with each other.
-            (((log_total + log_small - log(small + large)) >> 2).clamp(-32, 47) + 32) * 3
-                + several_small
-                + several_large,
+            ((log_total + log_small - log(small + large)) & !3) + 2 * several_small + several_large,
             // fits: whether the group would exactly fill a room, a side or a child.
             i32::from(total == small)
                 + 2 * i32::from(total == large)
@@ -213,7 +216,7 @@ pub fn of_count(
                 + 2 * i32::from(small == sides.small)
                 + i32::from(large == sides.large),
             // drift: which side has been filling faster than its share, with the depth.
-            (((balance - log(sides.small) + log(sides.large)) >> 2).clamp(-8, 7) + 8) * 16 + node.depth.min(15) as i32,
+            ((balance - log(sides.small) + log(sides.large)) >> 2).clamp(-8, 7) * 16 + node.depth.min(15) as i32,
         ],
         hashed: contexts.of_group(group),
     }

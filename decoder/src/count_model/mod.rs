@@ -63,7 +63,8 @@ impl CountModel<'_> {
         let ahead = later[(PREFETCHED_GROUPS - 1).min(later.len() - 1)];
         split.contexts.of_group(ahead).into_iter().for_each(|row| self.network.prefetch(row));
         let (total, (small_room, large_room)) = (group.count, rooms);
-        let selection = features::of_count(split.node, split.sides, split.contexts, split.tally, group, later.len() as u32, rooms);
+        let selection =
+            features::of_count(split.node, split.sides, split.contexts, split.tally, group, later.len() as u32, rooms);
         let sum = self.network.sum(split.sum, 0, &selection);
         let mut pass = Pass { model: self, hidden: sum.gate(sum), gradient: V::splat(0) };
         let (lowest, highest) = (total.saturating_sub(large_room), total.min(small_room));

@@ -43,7 +43,7 @@ impl Network {
 
     /// A network with all weights zero, for a component of `size` bytes.
     pub fn new(size: usize) -> Self {
-        let hash_bits = size.ilog2().clamp(10, 20) - 4;
+        let hash_bits = (size.ilog2().max(10) - 4).min(size.ilog2() / 2 + 7).min(20);
         Self {
             dense: vec![Row::default(); Self::DENSE_ROWS].try_into().ok().unwrap(),
             hashed: vec![Row::default(); (1 << hash_bits) + 256],
@@ -149,7 +149,6 @@ impl Row {
 
 #[inline(always)]
 fn dense_row(feature: usize, value: i32) -> usize {
-    debug_assert!((0..256).contains(&value));
     feature * 256 + usize::from(value as u8)
 }
 

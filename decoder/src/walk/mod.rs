@@ -21,7 +21,7 @@ use queue::Level;
 const WIDE_LEVEL: usize = 1 << 13;
 
 /// More than a lane takes besides full chunks: its model, its table, and its open and spare chunks.
-const LANE_MEMORY: u64 = 16 << 20;
+const LANE_MEMORY: u64 = 40 << 20;
 
 /// What all the lanes share.
 struct Shared<'a> {

@@ -121,21 +121,30 @@ impl Table {
             let group = self.groups[index];
             let mut count = group.count.saturating_sub(large_room);
             if count < group.count.min(small_room) {
-                count = model.decode(&mut split, group, &self.groups[index + 1..part.groups.end], (small_room, large_room));
+                count =
+                    model.decode(&mut split, group, &self.groups[index + 1..part.groups.end], (small_room, large_room));
             }
             let rest = group.count - count;
             small_room -= count;
             large_room -= rest;
+            let mut stays = Group { count: rest, trail: group.trail << 4, ..group };
             if count > 0 {
-                let cell = Group { count, trail: history::trail(group, count, small, part.size), ..group };
-                self.groups.push(cell);
-                settle(&mut self.groups[first..], cell, |other| other.count < count);
+                let mut goes = Group { count, ..stays };
+                // A single child is not split again, so its cells need no trail.
+                if taken > 1 {
+                    goes.trail |= history::step(group.count, count, small, part.size);
+                }
+                self.groups.push(goes);
+                settle(&mut self.groups[first..], goes, |other| other.count < count);
+                if rest == 0 {
+                    continue;
+                }
+                stays.trail |= history::step(group.count, rest, large, part.size);
+            } else {
+                stays.trail |= 1;
             }
-            if rest > 0 {
-                kept += 1;
-                let cell = Group { count: rest, trail: history::trail(group, rest, large, part.size), ..group };
-                settle(&mut self.groups[part.groups.start..kept], cell, |other| other.count < rest);
-            }
+            kept += 1;
+            settle(&mut self.groups[part.groups.start..kept], stays, |other| other.count < rest);
         }
         *tally = model.end_split(split, *tally);
         let middle = part.children.start + taken;

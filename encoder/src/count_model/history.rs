@@ -1,6 +1,6 @@
 //! What a group or a child remembers of the tables that it came from.
 
-use super::features::{Group, log};
+use super::features::log;
 
 /// `part` as a share of `whole`: 0 for all of it, then 1 to 7 for less and less.
 #[inline(always)]
@@ -18,12 +18,14 @@ pub fn of_cell(count: u32, group_total: u32, child_size: u32, node_size: u32) ->
         | (u8::from(lift >= 0) + u8::from(lift >= 16) + u8::from(lift >= 48))
 }
 
-/// The trail of the `count` rows of `group` that went to a side of `side` rows, out of `both`: the last split's four
-/// bits, then how evenly the group divided, then how much it favoured this side.
+/// A step of a trail, for the `count` rows of a group of `total` that went to a side of `side` rows out of `both`:
+/// how evenly the group divided, and how much it favoured this side.
 #[inline(always)]
-pub fn trail(group: Group, count: u32, side: u32, both: u32) -> u8 {
-    let lesser = count.min(group.count - count);
-    let evenness = u8::from(group.count > 1) + u8::from(lesser > 0) + u8::from(lesser > group.count / 8);
-    let lift = log(count) + log(both) - log(group.count) - log(side);
-    group.trail << 4 | evenness << 2 | (u8::from(lift > -8) + u8::from(lift > 6) + u8::from(lift > 21))
+pub fn step(total: u32, count: u32, side: u32, both: u32) -> u8 {
+    let lesser = count.min(total - count);
+    let lift = log(count) + log(both) - log(total) - log(side);
+    4 + 4 * (u8::from(lesser > 0) + u8::from(lesser > total / 8))
+        + u8::from(lift > -8)
+        + u8::from(lift > 0)
+        + u8::from(lift > 8)
 }

@@ -59,11 +59,19 @@ impl CountModel {
 
     /// Codes how many of `group` go to the small side, when that can be more than one value. `later` groups follow.
     #[inline(always)]
-    pub fn code<V: Vector>(&mut self, split: &mut Split<V>, group: Group, later: &[Group], rooms: (u32, u32), count: u32) {
+    pub fn code<V: Vector>(
+        &mut self,
+        split: &mut Split<V>,
+        group: Group,
+        later: &[Group],
+        rooms: (u32, u32),
+        count: u32,
+    ) {
         let ahead = later[(PREFETCHED_GROUPS - 1).min(later.len() - 1)];
         split.contexts.of_group(ahead).into_iter().for_each(|row| self.network.prefetch(row));
         let (total, (small_room, large_room)) = (group.count, rooms);
-        let selection = features::of_count(split.node, split.sides, split.contexts, split.tally, group, later.len() as u32, rooms);
+        let selection =
+            features::of_count(split.node, split.sides, split.contexts, split.tally, group, later.len() as u32, rooms);
         let sum = self.network.sum(split.sum, 0, &selection);
         let mut pass = Pass { model: self, hidden: sum.gate(sum), gradient: V::splat(0) };
         let (lowest, highest) = (total.saturating_sub(large_room), total.min(small_room));
