@@ -10,7 +10,7 @@ const LATIN205_TABLE: (&[u8], &[u8]) = include_bytes!("../tables/latin205.bin").
 const GENERIC_TABLE: &[u8] = include_bytes!("../tables/generic.bin");
 
 /// A table's weights are in units of this.
-const WEIGHT_UNIT: i16 = 128;
+const WEIGHT_UNIT: i16 = 512;
 
 // A profile is the low two bits of a component's layout byte. 1 is text that may have any byte.
 const LATIN205: u8 = 0;

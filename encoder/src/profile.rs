@@ -9,7 +9,7 @@ const LATIN205: (&[u8], &[u8]) = include_bytes!("../tables/latin205.bin").split_
 const GENERIC: &[u8] = include_bytes!("../tables/generic.bin");
 
 /// A table's weights are in units of this.
-pub const WEIGHT_UNIT: i16 = 128;
+pub const WEIGHT_UNIT: i16 = 512;
 
 /// The low two bits of a component's layout byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

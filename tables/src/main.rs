@@ -8,10 +8,6 @@ use std::process::ExitCode;
 
 type Weights = Vec<[f32; 16]>;
 
-fn env(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
 /// How one table is trained.
 struct Course {
     episodes: u32,
@@ -22,6 +18,12 @@ struct Course {
     row_pull: f32,
 }
 
+/// Every byte of a table is scored, and each lane of a large input gains little from more rows, so the pulls are hard.
+const TEXT: Course = Course { episodes: 800, octaves: 7, weight_pull: 4.0, row_pull: 70.0 };
+const GENERIC: Course = Course { episodes: 400, octaves: 6, weight_pull: 8.0, row_pull: 160.0 };
+
+/// A row whose squared units sum to less than this is dropped.
+const FAINT: f32 = 3.0;
 const HEADS: usize = ROWS - 256;
 
 struct Random(u64);
@@ -62,20 +64,8 @@ fn make_tables(text: &[String], generic: &[String]) -> Result<(), String> {
     let (text, generic) = (read_all(text)?, read_all(generic)?);
     let mut random = Random(1);
     let zeros = vec![[0.0; 16]; ROWS];
-    let course = Course {
-        episodes: env("E1", 1500.0) as u32,
-        octaves: env("O1", 7.0) as u32,
-        weight_pull: env("W1", 1.0),
-        row_pull: env("R1", 8.0),
-    };
-    let latin205 = train(&zeros, seed(&mut random), &text, &course, &mut random);
-    let course = Course {
-        episodes: env("E2", 500.0) as u32,
-        octaves: 6,
-        weight_pull: env("W2", 4.0),
-        row_pull: env("R2", 30.0),
-    };
-    let addition = train(&latin205, zeros, &generic, &course, &mut random);
+    let latin205 = train(&zeros, seed(&mut random), &text, &TEXT, &mut random);
+    let addition = train(&latin205, zeros, &generic, &GENERIC, &mut random);
     write("latin205.bin", &[latin205_order(&text[0]), pack(&latin205)].concat())?;
     write("generic.bin", &pack(&addition))
 }
@@ -137,11 +127,10 @@ fn train(base: &Weights, mut table: Weights, inputs: &[Vec<u8>], course: &Course
 
 /// Rounds to what a table can hold, and drops the rows too faint to pay for a record.
 fn quantise(table: &Weights) -> Weights {
-    let unit = f32::from(WEIGHT_UNIT) * env("Q", 1.0);
-    let faint = env("F", 6.0);
+    let unit = f32::from(WEIGHT_UNIT);
     let round = |row: &[f32; 16]| {
-        let units = row.map(|weight| (weight / unit).round().clamp(-60.0, 60.0));
-        if units.iter().map(|units| units * units).sum::<f32>() < faint {
+        let units = row.map(|weight| (weight / unit).round().clamp(-30.0, 30.0));
+        if units.iter().map(|units| units * units).sum::<f32>() < FAINT {
             [0.0; 16]
         } else {
             units.map(|units| units * unit)

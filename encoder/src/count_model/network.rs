@@ -64,9 +64,9 @@ impl Network {
     pub fn age(&mut self) {
         if self.splits.is_multiple_of(RATE_PERIOD) {
             let age = self.splits.isqrt() as i32;
-            self.dense_rate = 300 + 6000 * 150 / (150 + age);
-            self.hashed_rate = 4000 + 8000 * 300 / (300 + age);
-            self.head_rate = 150 + 6000 * 90 / (90 + age);
+            self.dense_rate = 300 + 4000 * 200 / (200 + age);
+            self.hashed_rate = 4000 + 12000 * 200 / (200 + age);
+            self.head_rate = 150 + 4000 * 120 / (120 + age);
         }
         self.splits += 1;
     }

@@ -12,6 +12,9 @@ const KINDS: usize = 256;
 const FLAG: u8 = 254;
 const OTHER: u8 = 255;
 
+/// Times that the words are placed, each time in the classes that the last placing made.
+const ROUNDS: usize = 6;
+
 /// The kinds of neighbour that come before a word, and those after it, each with its count.
 type Neighbours = [Vec<(u8, u32)>; 2];
 
@@ -20,8 +23,8 @@ pub fn arrange(words: &[Word], side: usize, ranked: &[Word], sample: &[&[u8]]) -
     let neighbours = count_neighbours(words, ranked, sample);
     let mut cells: Vec<[usize; 2]> = (0..words.len()).map(|word| [word % side, word / side]).collect();
     // The common words shape the classes, so the early rounds need no others.
-    for round in 0..6 {
-        let placed = if round < 6 - 2 { words.len().min(side * 16) } else { words.len() };
+    for round in 0..ROUNDS {
+        let placed = if round < ROUNDS / 2 { words.len().min(side * 16) } else { words.len() };
         let classes = [0, 1].map(|way| {
             Classes::new(side, cells.iter().zip(&neighbours).map(|(cell, counts)| (cell[way], &counts[way][..])))
         });

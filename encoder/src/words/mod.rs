@@ -9,9 +9,13 @@ use token::{Word, WordMap, tokens};
 
 /// Below this size a dictionary costs more than it saves.
 const SMALLEST_TEXT: usize = 1 << 16;
-/// Words are chosen from at most this many pieces of the text, evenly spread.
-const SAMPLE_PIECES: usize = 256;
+/// Words are chosen from this many pieces of the text, evenly spread, or from an eighth of it if that is more.
+const SAMPLE_PIECES: usize = 512;
 const PIECE: usize = 1 << 15;
+/// A word used less often than this does not repay its place in the dictionary.
+const FEWEST_USES: usize = 28;
+/// A text with fewer common words than this is not prose.
+const FEWEST_WORDS: usize = 48;
 /// Different tokens that are counted.
 const MOST_TOKENS: usize = 400_000;
 /// Bytes respelled in one job.
@@ -53,11 +57,11 @@ pub fn respell(text: &[u8], frequencies: &[u32; 256]) -> Option<Vec<u8>> {
 
 impl Dictionary {
     fn choose(text: &[u8], frequencies: &[u32; 256]) -> Option<Self> {
-        let spacing = (text.len() / 512).max(PIECE);
+        let spacing = (text.len() / SAMPLE_PIECES).clamp(PIECE, 8 * PIECE);
         let sample: Vec<&[u8]> = text.chunks(spacing).map(|part| &part[..part.len().min(PIECE)]).collect();
         let sampled: usize = sample.iter().map(|piece| piece.len()).sum();
         let counts = count_tokens(&sample);
-        let least = (32 * sampled / text.len()).max(4) as u32;
+        let least = (FEWEST_USES * sampled / text.len()).max(4) as u32;
         let mut ranked: Vec<Word> =
             counts.iter().filter(|&(_, &count)| count >= least).map(|(&word, _)| word).collect();
         ranked.sort_by_cached_key(|word| (!counts[word], *word));
@@ -65,12 +69,16 @@ impl Dictionary {
         let mut spare = spare_bytes(frequencies, text.len());
         let (escape, capital) = (spare.remove(0), spare.remove(0));
         let mut words: Vec<Word> = ranked.iter().copied().filter(|word| word.length() > 1).collect();
-        let singles: Vec<Word> = words.drain(..words.len().min(spare.len() * 12 / 100)).collect();
+        let singles: Vec<Word> = words.drain(..words.len().min(spare.len() / 8)).collect();
         words.retain(|word| word.length() > 2);
         let side = (spare.len() - singles.len()).min(words.len().isqrt());
         words.truncate(side * side);
-        let covered: usize = singles.iter().chain(&words).map(|word| word.length() * counts[word] as usize).sum();
-        if covered < sampled / 1000 {
+        let saved = |words: &[Word], code: usize| -> usize {
+            words.iter().map(|word| (word.length() - code) * counts[word] as usize).sum()
+        };
+        let flags = sample.iter().flat_map(|piece| *piece).filter(|byte| byte.is_ascii_uppercase()).count();
+        // Where the text hardly shrinks, the flags and the dictionary cost more than the codes gain.
+        if singles.len() + words.len() < FEWEST_WORDS || saved(&singles, 1) + saved(&words, 2) < flags + sampled / 20 {
             return None;
         }
 
@@ -146,7 +154,7 @@ fn count_tokens(sample: &[&[u8]]) -> WordMap {
 fn spare_bytes(frequencies: &[u32; 256], size: usize) -> Vec<u8> {
     let uses = |byte: u8| if byte.is_ascii_uppercase() { 0 } else { frequencies[usize::from(byte)] as usize };
     let mut bytes: Vec<u8> =
-        (0..=255).filter(|&byte| is_letter(byte) && !byte.is_ascii_lowercase() && uses(byte) <= size >> 12).collect();
+        (0..=255).filter(|&byte| is_letter(byte) && !byte.is_ascii_lowercase() && uses(byte) <= size / 4096).collect();
     bytes.sort_by_key(|&byte| uses(byte));
     bytes
 }

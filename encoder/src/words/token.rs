@@ -20,7 +20,9 @@ impl Word {
     }
 }
 
-/// A letter and the small letters after it, or any other byte alone. Bytes above 127 count as small letters.
+/// A letter and the small letters after it, or any other byte alone.
+///
+/// Only ASCII counts: codes for the words of other scripts made Russian, Japanese and Chinese 1% to 6% larger.
 pub struct Token<'a> {
     pub bytes: &'a [u8],
     pub word: Word,
@@ -46,7 +48,7 @@ fn small_letters(window: u128) -> usize {
     let ascii = window & (EACH * 127);
     let from_a = ascii + EACH * (128 - b'a' as u128);
     let past_z = ascii + EACH * (127 - b'z' as u128);
-    (!(from_a & !past_z | window) & (EACH * 128)).trailing_zeros() as usize / 8
+    (!(from_a & !past_z & !window) & (EACH * 128)).trailing_zeros() as usize / 8
 }
 
 /// A number for each word. Nothing depends on its order of iteration.
