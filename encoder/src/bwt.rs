@@ -1,15 +1,17 @@
 //! The Burrows-Wheeler transform, with its primary row and restart rows.
 
 use crate::vector::prefetch;
+use libsais_rs::libsais_bwt_aux_omp;
 use rayon::prelude::*;
-use std::borrow::Cow;
 
-/// The inverse follows one chain for each stretch of this many bytes or more...
+/// A chain of the inverse gives at least 2^this bytes...
 const SHORTEST_CHAIN_BITS: u32 = 17;
-/// ...and fewer than 2^this chains.
+/// ...and there are at most 2^this chains.
 const MOST_CHAINS_BITS: u32 = 8;
-/// Rows in one job, and the size below which threads cost more than they save.
-const ROWS_PER_JOB: usize = 1 << 20;
+/// Below this size threads cost more than they save.
+const SMALLEST_THREADED: usize = 1 << 20;
+/// Chains that one job of the check follows at once.
+const CHAINS_PER_JOB: usize = 24;
 
 /// A text's n + 1 suffixes, sorted into rows. Row 0 is the empty suffix.
 pub struct Bwt {
@@ -22,50 +24,95 @@ pub struct Bwt {
 }
 
 impl Bwt {
-    /// Transforms a text of 1 to `i32::MAX` bytes. An owned text is freed before L is made.
-    pub fn new(text: Cow<[u8]>) -> Self {
-        let chain_bits = (text.len().ilog2() + 1).saturating_sub(MOST_CHAINS_BITS).max(SHORTEST_CHAIN_BITS);
-        let mut rows = sort_suffixes(&text);
-        let replace = |(job, rows): (usize, &mut [u32])| replace_by_last(&text, rows, job * ROWS_PER_JOB, chain_bits);
-        let mut restarts: Vec<_> = if rows.len() > ROWS_PER_JOB {
-            rows.par_chunks_mut(ROWS_PER_JOB).enumerate().flat_map_iter(replace).collect()
-        } else {
-            replace((0, &mut rows))
-        };
-        restarts.sort_unstable();
-        drop(text);
-        Self {
-            last: rows.iter().map(|&byte| byte as u8).collect(),
-            restarts: restarts.into_iter().map(|(_, row)| row).collect(),
-            spare: rows,
+    /// Transforms a text of 1 to `i32::MAX` bytes.
+    ///
+    /// The library's threaded sorting has had faults, and a wrong L would make an archive that cannot be decoded. So
+    /// a threaded result is checked against the text, and made again on one thread if it is wrong.
+    pub fn new(text: &[u8]) -> Self {
+        let threads = rayon::current_num_threads();
+        if threads > 1 && text.len() >= SMALLEST_THREADED {
+            let mut bwt = Self::sort(text, threads);
+            if bwt.restores(text) {
+                return bwt;
+            }
         }
+        Self::sort(text, 1)
+    }
+
+    /// In libsais-rs 0.2.4 only this entry point is safe to use with threads: `libsais_omp` and `libsais_bwt_omp`
+    /// place stale entries when a thread's share of a block has one or two.
+    fn sort(text: &[u8], threads: usize) -> Self {
+        let (size, length) = (text.len(), chain_length(text.len()));
+        let (mut last, mut work, mut restarts) = (vec![0; size + 1], vec![0; size + 1], vec![0; size.div_ceil(length)]);
+        let status = libsais_bwt_aux_omp(
+            text,
+            &mut last[..size],
+            &mut work[..size],
+            0,
+            None,
+            length as i32,
+            &mut restarts,
+            threads as i32,
+        );
+        assert_eq!(status, 0, "suffix sorting fails only on wrong arguments");
+        // The library leaves the primary row out.
+        last[restarts[0] as usize..].rotate_right(1);
+        let unsigned = |numbers: Vec<i32>| numbers.into_iter().map(i32::cast_unsigned).collect();
+        Self { last, restarts: unsigned(restarts), spare: unsigned(work) }
+    }
+
+    /// Whether following LF from the restart rows spells `text`, as the decoder will.
+    fn restores(&mut self, text: &[u8]) -> bool {
+        let mut end = 1;
+        let buckets = count_bytes(text).map(|frequency| {
+            end += frequency;
+            end - frequency..end
+        });
+        let mut next = buckets.clone().map(|bucket| bucket.start);
+        for (row, (lf, &byte)) in (0..).zip(self.spare.iter_mut().zip(&self.last)) {
+            *lf = if row == self.restarts[0] { 0 } else { next[usize::from(byte)] };
+            next[usize::from(byte)] += u32::from(*lf > 0);
+        }
+        if next != buckets.clone().map(|bucket| bucket.end)
+            || self.restarts.iter().any(|&row| row as usize > text.len())
+        {
+            return false;
+        }
+        let ends = self.restarts[1..].iter().copied().chain([0]);
+        let mut chains: Vec<_> = text.chunks(chain_length(text.len())).zip(ends).zip(&self.restarts).collect();
+        chains.par_chunks_mut(CHAINS_PER_JOB).all(|chains| {
+            let mut right = true;
+            for at in (0..chains[0].0.0.len()).rev() {
+                for ((chain, row), _) in chains.iter_mut() {
+                    if let Some(&byte) = chain.get(at) {
+                        *row = self.spare[*row as usize];
+                        prefetch(&self.spare, *row as usize);
+                        right &= buckets[usize::from(byte)].contains(row);
+                    }
+                }
+            }
+            right && chains.iter().all(|&((_, row), &restart)| row == restart)
+        })
     }
 }
 
-/// The start of the suffix in each row. The library's own BWT would need one more byte a row.
-fn sort_suffixes(text: &[u8]) -> Vec<u32> {
-    let mut starts = vec![0; text.len() + 1];
-    starts[0] = text.len() as i32;
-    let threads = if text.len() > ROWS_PER_JOB { rayon::current_num_threads() } else { 1 };
-    let status = libsais_rs::libsais_omp(text, &mut starts[1..], 0, None, threads as i32);
-    assert_eq!(status, 0, "suffix sorting fails only on wrong arguments");
-    starts.into_iter().map(i32::cast_unsigned).collect()
+/// The bytes in each chain but the last.
+fn chain_length(size: usize) -> usize {
+    1 << (size.ilog2() + 1).saturating_sub(MOST_CHAINS_BITS).max(SHORTEST_CHAIN_BITS)
 }
 
-/// Replaces each suffix's start by the byte before it. Returns the start and row of those that begin a chain.
-fn replace_by_last(text: &[u8], rows: &mut [u32], first_row: usize, chain_bits: u32) -> Vec<(usize, u32)> {
-    let mut restarts = Vec::new();
-    for index in 0..rows.len() {
-        if let Some(&ahead) = rows.get(index + 48) {
-            prefetch(text, (ahead as usize).wrapping_sub(1));
+/// The frequency of each byte.
+pub fn count_bytes(text: &[u8]) -> [u32; 256] {
+    // Four counters a byte, so that a run does not wait on one.
+    let mut counts = [[0; 4]; 256];
+    let (quads, rest) = text.as_chunks::<4>();
+    for quad in quads {
+        for (place, &byte) in quad.iter().enumerate() {
+            counts[usize::from(byte)][place] += 1;
         }
-        let start = rows[index] as usize;
-        if start.trailing_zeros() >= chain_bits && start < text.len() {
-            restarts.push((start, (first_row + index) as u32));
-        }
-        rows[index] = text.get(start.wrapping_sub(1)).map_or(0, |&byte| byte.into());
     }
-    restarts
+    rest.iter().for_each(|&byte| counts[usize::from(byte)][0] += 1);
+    counts.map(|counts| counts.iter().sum())
 }
 
 #[cfg(test)]
@@ -81,7 +128,7 @@ mod tests {
             .step_by(1 << SHORTEST_CHAIN_BITS)
             .map(|chain| starts.iter().position(|&start| start == chain).unwrap() as u32)
             .collect();
-        let bwt = Bwt::new(text.into());
+        let bwt = Bwt::sort(text, rayon::current_num_threads());
         assert!(bwt.last == last);
         assert_eq!(bwt.restarts, restarts);
     }
@@ -96,10 +143,38 @@ mod tests {
 
     #[test]
     fn a_long_text_matches_a_naive_sort_on_one_thread_and_on_several() {
-        let text = Random(3).text(ROWS_PER_JOB + (1 << SHORTEST_CHAIN_BITS), b"abc ");
+        let text = Random(3).text(SMALLEST_THREADED + (1 << SHORTEST_CHAIN_BITS), b"abc ");
         for threads in [1, 3] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| check_against_naive_sort(&text));
         }
+    }
+
+    /// Long stretches of rows with only a stray `a` before them leave a thread one or two entries to place.
+    #[test]
+    fn threads_with_one_or_two_entries_to_place_sort_rightly() {
+        let mut random = Random(4);
+        for strays in 1..4 {
+            let mut text: Vec<u8> =
+                (0..100_000).flat_map(|_| [vec![b'z', b'm'], random.text(3, b"bcde")]).flatten().collect();
+            for _ in 0..strays {
+                text[5 * random.below(100_000) as usize] = b'a';
+            }
+            assert!(Bwt::sort(&text, 2).last == Bwt::sort(&text, 1).last);
+        }
+    }
+
+    #[test]
+    fn the_check_finds_a_wrong_byte_a_wrong_order_and_a_wrong_restart() {
+        let text = Random(5).text(3 << SHORTEST_CHAIN_BITS | 77, b"abc ");
+        let passes_after = |damage: fn(&mut Bwt)| {
+            let mut bwt = Bwt::sort(&text, 1);
+            damage(&mut bwt);
+            bwt.restores(&text)
+        };
+        assert!(passes_after(|_| {}));
+        assert!(!passes_after(|bwt| bwt.last[1000] ^= 1));
+        assert!(!passes_after(|bwt| bwt.last[1000..1010].reverse()));
+        assert!(!passes_after(|bwt| bwt.restarts[2] -= 1));
     }
 }

@@ -1,7 +1,7 @@
 //! The component coder: word codes if they pay, the BWT, the root frequencies, then the walk.
 
 use crate::arithmetic::Encoder;
-use crate::bwt::Bwt;
+use crate::bwt::{Bwt, count_bytes};
 use crate::count_model::Network;
 use crate::host::{Host, Stage};
 use crate::profile::Profile;
@@ -74,7 +74,8 @@ impl<'a> Source<'a> {
     pub fn code(self, network: Network, lanes: usize, host: &dyn Host) -> Walked {
         let size = self.text.len();
         host.progress(Stage::Bwt, 0, size);
-        let bwt = Bwt::new(self.text);
+        let bwt = Bwt::new(&self.text);
+        drop(self.text);
         host.progress(Stage::Bwt, size, size);
         let mut coder = Encoder::default();
         for &row in &bwt.restarts {
@@ -83,18 +84,4 @@ impl<'a> Source<'a> {
         self.profile.code_root(&mut coder, &self.frequencies, size as u32);
         walk(bwt, &self.frequencies, coder, network, lanes, host)
     }
-}
-
-/// The frequency of each byte.
-pub fn count_bytes(text: &[u8]) -> [u32; 256] {
-    // Four counters a byte, so that a run does not wait on one.
-    let mut counts = [[0; 4]; 256];
-    let (quads, rest) = text.as_chunks::<4>();
-    for quad in quads {
-        for (place, &byte) in quad.iter().enumerate() {
-            counts[usize::from(byte)][place] += 1;
-        }
-    }
-    rest.iter().for_each(|&byte| counts[usize::from(byte)][0] += 1);
-    counts.map(|counts| counts.iter().sum())
 }

@@ -96,7 +96,7 @@ pub fn add_weights(network: &mut Network, table: &[u8]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::component::count_bytes;
+    use crate::bwt::count_bytes;
 
     #[test]
     fn latin205_holds_the_bytes_of_latin_text_once_each() {
