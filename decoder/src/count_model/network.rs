@@ -62,7 +62,7 @@ impl Network {
         if self.splits.is_multiple_of(RATE_PERIOD) {
             let age = self.splits.isqrt() as i32;
             self.dense_rate = 300 + 4000 * 200 / (200 + age);
-            self.hashed_rate = 4000 + 12000 * 200 / (200 + age);
+            self.hashed_rate = 5000 + 11000 * 200 / (200 + age);
             self.head_rate = 150 + 4000 * 120 / (120 + age);
         }
         self.splits += 1;

@@ -108,7 +108,7 @@ impl Table {
             part.groups.start as u32..part.groups.end as u32;
     }
 
-    /// Takes the smallest children off `part`, and returns them as a part of their own.
+    /// Takes the small side off `part`, and returns it as a part of its own.
     #[inline(always)]
     fn split<V: Vector>(
         &mut self,
@@ -119,8 +119,8 @@ impl Table {
         last: &[u8],
         primary: u32,
     ) -> Part {
-        let children = &self.children[part.children.clone()];
-        let taken = if children.len() > PEELED_CHILDREN { children.len() / 2 } else { 1 };
+        let children = &mut self.children[part.children.clone()];
+        let taken = if children.len() > PEELED_CHILDREN { halve(children, part.size) } else { 1 };
         let mut small = 0;
         for placed in &children[..taken] {
             small += placed.child.size;
@@ -181,6 +181,22 @@ impl Table {
         *part = Part { children: middle..part.children.end, groups: part.groups.start..kept, size: large };
         small_part
     }
+}
+
+/// Moves the lighter half of the children, by byte, to the front, and returns their number. Neighbouring bytes tend to
+/// behave alike, above all in numeric data.
+fn halve(children: &mut [Placed], size: u32) -> usize {
+    children.sort_by_key(|placed| placed.index);
+    let mut taken = children.len() / 2;
+    if children[..taken].iter().map(|placed| placed.child.size).sum::<u32>() > size / 2 {
+        children.rotate_left(taken);
+        taken = children.len() - taken;
+    }
+    let (small, large) = children.split_at_mut(taken);
+    for side in [small, large] {
+        side.sort_by_key(|placed| placed.child.size);
+    }
+    taken
 }
 
 /// Puts `item` into a sorted list whose last place is free, before all the items that it `overtakes`.
