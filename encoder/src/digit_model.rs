@@ -49,8 +49,8 @@ pub fn encode(text: &[u8], lanes: Option<usize>, host: &dyn Host) -> Vec<u8> {
 /// Chooses the number of lanes, and the scale of each lane's tables.
 fn layout(length: usize, digits: usize, lanes: Option<usize>) -> (usize, usize) {
     let by_size = (length / BYTES_PER_LANE).max(digits / DIGITS_PER_LANE).clamp(1, 8);
-    // From `lanes * lanes` bytes on, parts of equal length leave no lane empty.
-    let lanes = lanes.unwrap_or(by_size).min(length.isqrt() / 8).max(1);
+    // The cap spares a tiny text many predictors, and makes sure that parts of equal length leave no lane empty.
+    let lanes = lanes.unwrap_or(by_size).min(length.isqrt() / 12).max(1);
     let budget = (32 << 20) + length / 4;
     let fits = |&scale: &usize| lanes * predictor::memory(scale) <= budget && lanes << scale <= digits / 64;
     (lanes, (1..16).rev().find(fits).unwrap_or(0))
@@ -108,5 +108,56 @@ fn encode_digit(coder: &mut Encoder, below: &[u32; 11], digit: usize) {
         let chance = u64::from(below[middle] - below[low]) * 65535 / u64::from(below[end] - below[low]);
         coder.decide(chance as u32 + 1, digit < middle);
         (low, end) = std::hint::select_unpredictable(digit < middle, (low, middle), (middle, end));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{host::Quiet, random::Random};
+    use std::sync::Mutex;
+
+    #[test]
+    fn a_text_without_digits_has_an_empty_payload() {
+        assert_eq!(encode(b"", None, &Quiet), []);
+        assert_eq!(encode(b"no digits, none.", Some(4), &Quiet), []);
+    }
+
+    #[test]
+    fn lanes_follow_the_size_unless_they_are_given() {
+        assert_eq!(layout(100_000_000, 3_000_000, None).0, 1);
+        assert_eq!(layout(100_000_000, 20_000_000, None).0, 5);
+        assert_eq!(layout(1_000_000_000, 1, None).0, 8);
+        assert_eq!(layout(1_000_000, 1000, Some(64)).0, 64);
+        assert_eq!(layout(100, 100, Some(64)).0, 1);
+    }
+
+    #[test]
+    fn memory_follows_the_input_whatever_the_lanes() {
+        for length in [1, 1000, 300_000, 100_000_000, 2047 << 20] {
+            for lanes in 1..=64 {
+                let (lanes, scale) = layout(length, length, Some(lanes));
+                let bar = if length <= 1000 { 1 << 20 } else { (32 << 20) + length / 4 };
+                assert!(lanes * predictor::memory(scale) <= bar, "{length} bytes in {lanes} lanes");
+                assert_eq!(length.div_ceil(length.div_ceil(lanes)), lanes, "an empty lane in {length} bytes");
+            }
+        }
+    }
+
+    #[test]
+    fn progress_rises_from_nothing_to_the_whole_text() {
+        struct Listener(Mutex<Vec<usize>>);
+        impl Host for Listener {
+            fn progress(&self, stage: Stage, done: usize, total: usize) {
+                assert_eq!((stage, total), (Stage::Digits, 3 * STRIDE));
+                self.0.lock().unwrap().push(done);
+            }
+        }
+        let text = Random(1).text(3 * STRIDE, &[[b' '; 500].as_slice(), b"7"].concat());
+        let listener = Listener(Mutex::default());
+        encode(&text, None, &listener);
+        let heard = listener.0.into_inner().unwrap();
+        assert!(heard.is_sorted() && heard.iter().any(|&done| 0 < done && done < text.len()));
+        assert_eq!((heard[0], heard[heard.len() - 1]), (0, text.len()));
     }
 }

@@ -1,7 +1,5 @@
 //! Finds where a number ends, and its contexts: hashes of the text around it and of the numbers before it.
 
-use core::ops::Range;
-
 /// A longer run of digits is cut into numbers of this length, whose values an `f64` holds exactly.
 pub const LONGEST: usize = 15;
 

@@ -1,7 +1,5 @@
 //! Finds where a number ends, and its contexts: hashes of the text around it and of the numbers before it.
 
-use std::ops::Range;
-
 /// A longer run of digits is cut into numbers of this length, whose values an `f64` holds exactly.
 pub const LONGEST: usize = 15;
 
@@ -105,5 +103,35 @@ impl Number {
             *context = hash(hash(*context, index), self.form);
         }
         (contexts, around(8, 16))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn a_number_takes_in_points_and_commas_only_between_digits() {
+        let found = |text: &str| {
+            let Number { end, length, form, .. } = Number::at(text.as_bytes(), 0);
+            (end, length, form)
+        };
+        assert_eq!(found("1,234.5 km"), (7, 5, 0b1010_0010));
+        assert_eq!(found("12, 13"), (2, 2, 0b100));
+        assert_eq!(found("1..2"), (1, 1, 0b10));
+        assert_eq!(found("7."), (1, 1, 0b10));
+        assert_eq!(found("123456789012345.6"), (15, 15, 1 << 15));
+    }
+
+    #[test]
+    fn contexts_do_not_see_the_digits_that_are_still_to_be_decoded() {
+        let text = Random(2).text(600, b"0123456789.,ab \xc3");
+        for start in (0..text.len()).filter(|&start| text[start].is_ascii_digit()) {
+            let mut hidden = text.clone();
+            hidden[start..].iter_mut().filter(|byte| byte.is_ascii_digit()).for_each(|byte| *byte = b'9');
+            let contexts = |text: &[u8]| Number::at(text, start).contexts(text, [1, 2, 3]);
+            assert_eq!(contexts(&text), contexts(&hidden));
+        }
     }
 }

@@ -84,3 +84,46 @@ impl Neighbours {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Takes in a key and six followers, the last two being minutes and seconds.
+    fn record(neighbours: &mut Neighbours, key: u64, [minutes, seconds]: [u64; 2], capacity: usize) {
+        neighbours.push(Some(1), key, 0, capacity);
+        for follower in [0, 0, 0, 0, minutes, seconds] {
+            neighbours.push(None, follower, 0, capacity);
+        }
+    }
+
+    #[test]
+    fn followers_are_interpolated_in_the_radix_that_they_show() {
+        let mut neighbours = Neighbours::default();
+        for (key, time) in [(10_000, [0, 59]), (20_000, [7, 50]), (20_400, [8, 30])] {
+            record(&mut neighbours, key, time, 100);
+        }
+        neighbours.push(Some(1), 20_300, 0, 100);
+        for follower in [0, 0, 0, 0, 8, 20] {
+            assert_eq!(neighbours.guess().map(|(guess, _)| guess as u64), Some(follower));
+            neighbours.push(None, follower, 0, 100);
+        }
+        assert_eq!(neighbours.guess(), None);
+    }
+
+    #[test]
+    fn keys_stay_within_the_capacity() {
+        let mut neighbours = Neighbours::default();
+        for key in 10_000..10_500 {
+            record(&mut neighbours, key, [0, 0], 20);
+            assert!(neighbours.followers.len() <= 22);
+        }
+    }
+
+    #[test]
+    fn distances_keep_their_side_and_stay_in_their_class() {
+        assert_eq!(distances(3.5, 0)[..7], [23, 19, 13, 0, 12, 18, 22]);
+        assert_eq!(distances(f64::MAX, 7), [255; 16]);
+        assert_eq!(distances(f64::MIN, 1), [62; 16]);
+    }
+}
