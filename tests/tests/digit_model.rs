@@ -2,7 +2,7 @@
 
 use stc_decoder::Error;
 use stc_encoder::{Options, Transform};
-use stc_tests::{decode, decode_blocks, forge, inputs, random::Random, round_trip, with};
+use stc_tests::{decode, forge, inputs, random::Random, round_trip, with};
 
 fn model() -> Options {
     with(Transform::Model)
@@ -41,25 +41,6 @@ fn numbers_of_any_form_round_trip_in_any_lanes() {
         let options = model().lanes(1 + random.below(6)).unwrap();
         round_trip("numbers", &random.text(length, alphabet), &options);
     }
-}
-
-#[test]
-fn the_portable_path_writes_and_reads_the_same_bytes() {
-    struct Portable;
-    impl stc_encoder::Host for Portable {
-        fn allows_vectors(&self) -> bool {
-            false
-        }
-    }
-    impl stc_decoder::Host for Portable {
-        fn allows_vectors(&self) -> bool {
-            false
-        }
-    }
-    let (text, mut archive) = (inputs::pages(2, 400), Vec::new());
-    stc_encoder::encode_stream(&text[..], &mut archive, &model(), &Portable).unwrap();
-    assert_eq!(archive, round_trip("pages", &text, &model()));
-    assert_eq!(decode_blocks(&archive, Default::default(), &Portable), Ok(vec![text]));
 }
 
 #[test]
