@@ -34,6 +34,13 @@ pub fn shrink(sources: &Path, library_name: &str) -> Result<Shrunk> {
     let program = modules::Program::load(sources, library_name)?;
     let (mut items, symbols) = symbols::resolve(&program)?;
     prune::prune(&mut items);
+    // A macro must come before its uses. The rest deflate best with like beside like.
+    items.sort_by_key(|item| match item[items::keyword_index(item)].word() {
+        Some("macro_rules") => 0,
+        Some("const") => 1,
+        Some("struct" | "enum") => 2,
+        _ => 3,
+    });
     let code = items.concat();
     let names = names::assign(&code, &symbols);
     // One-letter names break the naming conventions, and pruning leaves some imports and fields unused.

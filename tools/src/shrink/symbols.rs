@@ -82,8 +82,6 @@ pub fn resolve(program: &Program) -> Result<(Vec<Vec<Token>>, Symbols)> {
         resolver.module = module;
         items.push(resolver.item(item, Place::Code));
     }
-    // A macro must come before its uses.
-    items.sort_by_key(|item| !item[items::keyword_index(item)].is("macro_rules"));
     Ok((items, resolver.symbols))
 }
 
