@@ -25,8 +25,11 @@ Examples:
 static TEMPORARY: OnceLock<PathBuf> = OnceLock::new();
 
 fn main() {
-    // A thread that starts with no memory left panics inside the standard library.
-    panic::set_hook(Box::new(|panic| fail(1, panic)));
+    // A new thread maps a stack for signals, not through the allocator, and the standard library panics if it cannot.
+    panic::set_hook(Box::new(|panic| match panic.payload_as_str() {
+        Some(message) if message.contains("stack") => fail(1, "out of memory"),
+        _ => fail(1, panic),
+    }));
     let call = Call::parse();
     let archive = &call.files[0];
     let input = open(archive, io::stdin(), File::options().read(true));
