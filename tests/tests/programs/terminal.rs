@@ -1,0 +1,63 @@
+//! What the programs show on a terminal, and what they keep off it.
+
+use crate::folder::Folder;
+use rustix::fs::{Mode, OFlags};
+use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+use std::fs::File;
+use std::io::Read;
+
+/// Runs a script with all three standard streams on a new terminal. Returns its exit code and what it showed.
+fn on_terminal(folder: &Folder, script: &str) -> (Option<i32>, String) {
+    let screen = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+    grantpt(&screen).and_then(|()| unlockpt(&screen)).unwrap();
+    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
+    let terminal = rustix::fs::open(ptsname(&screen, []).unwrap(), flags, Mode::empty()).unwrap();
+    let copy = || terminal.try_clone().unwrap();
+    let mut child =
+        folder.command(script).env("TERM", "xterm").stdin(copy()).stdout(copy()).stderr(copy()).spawn().unwrap();
+    drop(terminal);
+    let mut shown = Vec::new();
+    // Linux reports the end of a terminal's output as an error.
+    let _ = File::from(screen).read_to_end(&mut shown);
+    (child.wait().unwrap().code(), String::from_utf8_lossy(&shown).into_owned())
+}
+
+#[test]
+fn no_archive_is_written_to_or_read_from_a_terminal() {
+    let folder = Folder::new();
+    for call in ["stc", "stc < text", "stc encode -f text -", "stc encode text \"$(tty)\"", "stc -d", "unstc - out"] {
+        let (code, shown) = on_terminal(&folder, call);
+        assert!(code == Some(1) && shown.contains("terminal") && shown.lines().count() == 1, "{call}: {shown}");
+    }
+}
+
+#[test]
+fn stc_shows_a_bar_and_the_time_left() {
+    let (code, shown) = on_terminal(&Folder::new(), "stc encode text");
+    assert!(code == Some(0) && shown.contains("[=") && shown.contains('%') && shown.contains("left"), "{shown}");
+}
+
+#[test]
+fn unstc_shows_a_rising_percentage() {
+    let folder = Folder::new();
+    folder.succeed("stc encode --block-size 5000 text");
+    let (code, shown) = on_terminal(&folder, "unstc text.stc out");
+    let percentages: Vec<u32> =
+        shown.split_whitespace().map(|word| word.strip_suffix('%').unwrap().parse().unwrap()).collect();
+    assert!(
+        code == Some(0) && percentages.len() > 4 && percentages.is_sorted() && percentages.ends_with(&[100]),
+        "{shown}"
+    );
+}
+
+#[test]
+fn quiet_shows_nothing() {
+    let script = "stc encode -q text; unstc -q text.stc a; stc decode -q text.stc b; stc -q < text | stc -dq > c";
+    assert_eq!(on_terminal(&Folder::new(), script), (Some(0), String::new()));
+}
+
+#[test]
+fn text_decoded_to_a_terminal_has_no_progress_in_it() {
+    let folder = Folder::new();
+    assert_eq!(on_terminal(&folder, "printf hello | stc -q | unstc -"), (Some(0), "hello".to_owned()));
+}
