@@ -4,7 +4,7 @@ use crate::component::Component;
 use crate::decomposition;
 use crate::digit_model::Digits;
 use crate::error::{Result, require};
-use crate::host::{self, Host, Job};
+use crate::host::{self, Host, Job, Serial};
 use crate::varint;
 use alloc::vec::Vec;
 
@@ -53,7 +53,9 @@ pub fn decode(
     let join_memory = size as u64 + side_bytes + decomposition::memory(side_bytes.min(size as u64 / 2 + 1));
     admit(size, coded + join_memory.max(components.iter().map(Component::memory).sum()))?;
     let muted = Muted(host);
-    let streams = host::map(host, components.iter().enumerate(), |(index, component)| {
+    // Large side streams wait for the main stream, so that memory peaks little higher than for one of them.
+    let runner = if side_bytes > size as u64 / 8 { &Serial } else { host };
+    let streams = host::map(runner, components.iter().enumerate(), |(index, component)| {
         component.decode(if index == 0 { host } else { &muted })
     });
     let mut sides = streams.into_iter().collect::<Result<Vec<_>>>()?;

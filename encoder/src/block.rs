@@ -78,13 +78,14 @@ pub fn encode_each<'a>(
     // The two main streams are coded one after the other, so that memory peaks little higher than for one.
     let whole = modes.contains(&Mode::None).then(|| Body::coded(Mode::None, &[encode_main(content.into())]));
     let splitting = &modes[usize::from(whole.is_some())..];
-    let (main, digits): (_, Vec<_>) = if splitting.is_empty() {
-        Default::default()
-    } else {
-        rayon::join(
-            || encode_main(decomposition::main_stream(content).into()),
-            || splitting.iter().map(|&mode| encode_digits(content, mode, lanes, host)).collect(),
-        )
+    let main = || encode_main(decomposition::main_stream(content).into());
+    let digits = || splitting.iter().map(|&mode| encode_digits(content, mode, lanes, host)).collect();
+    // Large side streams wait for the main stream too. The digit model needs little memory at any size.
+    let few_digits = || content.iter().filter(|byte| byte.is_ascii_digit()).count() <= content.len() / 8;
+    let (main, digits): (_, Vec<_>) = match splitting {
+        [] => Default::default(),
+        _ if splitting == [Mode::Model] || few_digits() => rayon::join(main, digits),
+        _ => (main(), digits()),
     };
     let split = splitting.iter().zip(digits).map(move |(&mode, mut payloads)| {
         payloads.insert(0, main.clone());
