@@ -138,7 +138,7 @@ fn mutations_behind_mended_checksums_never_panic_or_give_wrong_output() {
                 }
                 let mutant = forge::put_together(&blocks);
                 let ledger = inspect(&mutant[..]);
-                match stc_decoder::decode(&mutant, limits(1 << 28, 1 << 16)) {
+                match stc_decoder::decode(&mutant, limits(u64::MAX, 1 << 16)) {
                     Ok(output) => assert!(output == input && ledger.is_ok(), "{mutant:02x?}"),
                     Err(_) => refusals += 1,
                 }

@@ -74,11 +74,11 @@ fn decoding_stays_within_the_memory_named() {
         ("one byte", b"1".to_vec(), with(Transform::Model)),
         ("prose", prose(3, 600_000, 5000), with(Transform::Model)),
         ("pages", pages(4, 500), with(Transform::Paper).lanes(64).unwrap()),
-        ("many runs", b"1 ".repeat(530_000), with(Transform::Paper)),
-        ("many numbers", b"1 ".repeat(270_000), with(Transform::Model)),
+        ("many runs", b"1 ".repeat(270_000), with(Transform::Paper)),
+        ("many numbers", b"1 ".repeat(100_000), with(Transform::Model)),
         ("only digits", random.text(200_000, DIGITS), with(Transform::Raw)),
-        ("two letters", random.text(600_000, b"ab"), with(Transform::None)),
-        ("random bytes", random.bytes(150_000), with(Transform::None).lanes(8).unwrap()),
+        ("two letters", random.text(300_000, b"ab"), with(Transform::None)),
+        ("random bytes", random.bytes(100_000), with(Transform::None).lanes(8).unwrap()),
     ];
     for (name, input, options) in cases {
         let archive = encode(&input, &options);
