@@ -67,11 +67,12 @@ pub fn accepted() -> Vec<Accepted> {
     add("profile-generic", vec![(binary, with(None))]);
     add("profile-crlf", vec![(crlf(5, 3000), with(None))]);
     add("long-run", vec![(vec![b'a'; 100_000], with(None))]);
-    add("long-repeats", vec![(fibonacci_word(20_000), with(None))]);
+    add("long-repeats", vec![(fibonacci_word(140_000), with(None))]);
     add("model-pages", vec![(pages(6, 80), with(Model))]);
     add("model-three-lanes", vec![(pages(7, 300), lanes(Model, 3))]);
-    add("four-lanes", vec![(Random(8).text(60_000, b"acgt"), lanes(None, 4))]);
-    add("words-and-restart-rows", vec![(prose(9, 1_200_000, 30), with(Model))]);
+    add("four-lanes", vec![(Random(8).text(30_000, b"acgt"), lanes(None, 4))]);
+    add("words", vec![(prose(13, 70_000, 30), with(None))]);
+    add("words-and-restart-rows", vec![(prose(9, 600_000, 30), with(Model))]);
     add("three-blocks", vec![(every_bucket(10, 2), blocks(Paper, 100))]);
     let joined = vec![(pages(11, 2), blocks(Model, 300)), (Vec::new(), with(Auto)), (prose(12, 200, 3), with(Raw))];
     add("joined", joined);
@@ -155,6 +156,7 @@ fn forged() -> Vec<(&'static str, Block)> {
         ("payloads-missing", block(5, b"", vec![0; 12])),
         ("varint-padded", resized(&[0x86, 0])),
         ("varint-shift-70", resized(&[0x86, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 1])),
+        ("size-0-spelled-out", block(1, b"", vec![0, 0, 0, 0])),
         ("size-over-2047-mib", resized(&forge::varint((2047 << 20) + 1))),
         ("component-short", block(1, b"banana", banana[..banana.len() - 1].to_vec())),
         ("component-with-bytes-left", block(1, b"banana", [&banana[..], &[0]].concat())),
