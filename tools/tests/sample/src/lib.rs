@@ -12,7 +12,7 @@ pub fn width() -> u32 {
     shapes::width() + 1
 }
 
-#[cfg(target_pointer_width = "64")]
+#[cfg(target_endian = "little")]
 mod wide {
     use core::ops::Range;
 
