@@ -51,8 +51,9 @@ impl<'a> Component<'a> {
             return 0;
         }
         let (size, coded_size) = (self.size as u64, self.coded_size as u64);
-        let walking = 4 * coded_size + walk::memory(self.widest, self.streams.len() as u64);
-        walking.max(5 * coded_size).max(coded_size + size) + words::MEMORY
+        let walking = 4 * coded_size + walk::memory(self.coded_size, self.widest, self.streams.len() as u64);
+        // The second term covers the inverse BWT, and also the word codes: their tables are smaller than a lane.
+        walking.max(4 * coded_size + size + walk::memory(self.coded_size, 0, 1))
     }
 
     pub fn decode(&self, host: &dyn Host) -> Result<Vec<u8>> {

@@ -12,9 +12,6 @@ const CAPITAL: u8 = 4;
 /// Added to the role of a byte that may follow a lead.
 const TRAIL: u8 = 8;
 
-/// More than the largest dictionary takes.
-pub const MEMORY: u64 = 3 << 20;
-
 /// What a byte does. Every byte goes the same way, so that the loop has no branch to mispredict.
 #[derive(Clone, Copy, Default)]
 struct Step {

@@ -43,8 +43,8 @@ pub fn encode(data: Cow<[u8]>, role: Role, lanes: Option<usize>, host: &dyn Host
 fn default_lanes(size: usize) -> usize {
     match size {
         ..16_000_000 => 1,
-        16_000_000..128_000_000 => 2,
-        128_000_000..256_000_000 => 4,
+        16_000_000..64_000_000 => 2,
+        64_000_000..256_000_000 => 4,
         _ => 8,
     }
 }

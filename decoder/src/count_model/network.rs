@@ -43,7 +43,7 @@ impl Network {
 
     /// A network with all weights zero, for a component of `size` bytes.
     pub fn new(size: usize) -> Self {
-        let hash_bits = (size.ilog2().max(10) - 4).min(size.ilog2() / 2 + 7).min(20);
+        let hash_bits = Self::hash_bits(size);
         Self {
             dense: vec![Row::default(); Self::DENSE_ROWS].try_into().ok().unwrap(),
             hashed: vec![Row::default(); (1 << hash_bits) + 256],
@@ -54,6 +54,11 @@ impl Network {
             head_rate: 0,
             dither: 0,
         }
+    }
+
+    /// The hashed rows grow with the size at first, then with its square root.
+    pub fn hash_bits(size: usize) -> u32 {
+        (size.ilog2().max(10) - 4).min(size.ilog2() / 2 + 7).min(20)
     }
 
     /// Counts a split. The rates fall with the square root of that count, each to its floor.

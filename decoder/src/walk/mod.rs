@@ -20,9 +20,6 @@ use queue::Level;
 /// A level with this many entries is cut into lanes.
 const WIDE_LEVEL: usize = 1 << 13;
 
-/// More than a lane takes besides full chunks: its model, its table, and its open and spare chunks.
-const LANE_MEMORY: u64 = 40 << 20;
-
 /// What all the lanes share.
 struct Shared<'a> {
     primary: u32,
@@ -41,8 +38,11 @@ impl Shared<'_> {
 }
 
 /// The most bytes that a walk needs besides its rows: two levels, and the lanes.
-pub fn memory(widest: u64, lanes: u64) -> u64 {
-    2 * widest / queue::FULL_CHUNK * queue::CHUNK_BYTES + lanes * LANE_MEMORY
+pub fn memory(size: usize, widest: u64, lanes: u64) -> u64 {
+    // Besides its hashed rows a lane has its dense rows, its table, open and spare chunks, and the chunks that it can
+    // fill before `admit` stops it. A tiny component has few of each.
+    let lane = (32 << Network::hash_bits(size)) + ((size as u64 + 8) << 15).min(14 << 20);
+    2 * widest / queue::FULL_CHUNK * queue::CHUNK_BYTES + lanes * lane
 }
 
 /// Decodes the table of every node, and returns the LF value of each row. There is one coder for each lane.
@@ -74,7 +74,8 @@ pub fn walk(
             for coder in coders.drain(..) {
                 lanes.push(Lane::new(CountModel { network: lanes[0].model.network.clone(), coder }));
             }
-            visit_in_lanes(&mut lanes, queue::cut(&mut level, width, lane_count), depth, &mut rows, &shared, host);
+            let parts = queue::cut(&mut level, &take_weights(&mut lanes), lane_count);
+            visit_in_lanes(&mut lanes, parts, depth, &mut rows, &shared, host);
         }
         for lane in &mut lanes[..working] {
             lane.model.coder.check()?;
@@ -111,6 +112,16 @@ fn root(frequencies: &[u32; 256], rows: &mut [u32]) -> Level {
         histogram::write(rows, &mut at, group, lf);
     }
     vec![(0, node)]
+}
+
+/// The work in an entry, for each first byte, going by the nodes since the last wide level began. A node that starts
+/// with a space has many times the counts of one that starts inside a word.
+fn take_weights(lanes: &mut [Lane]) -> [u64; 256] {
+    core::array::from_fn(|byte| {
+        let loads = lanes.iter_mut().map(|lane| core::mem::take(&mut lane.load[byte]));
+        let [entries, counts] = loads.fold([1, 0], |sum, load| [sum[0] + load[0], sum[1] + load[1]]);
+        4 + 16 * counts / entries
+    })
 }
 
 /// Gives each lane its part of the level and the rows under it.

@@ -32,11 +32,13 @@ pub struct Table {
     /// Where in `groups` each child's cells are.
     cells: [Range<u32>; 257],
     waiting: Vec<Part>,
+    /// The counts coded since this was last cleared.
+    pub counts: u64,
 }
 
 impl Table {
     pub fn new() -> Self {
-        Self { children: Vec::new(), groups: Vec::new(), cells: [const { 0..0 }; 257], waiting: Vec::new() }
+        Self { children: Vec::new(), groups: Vec::new(), cells: [const { 0..0 }; 257], waiting: Vec::new(), counts: 0 }
     }
 
     /// Starts a node. `primary` is counted from its first row.
@@ -121,6 +123,7 @@ impl Table {
             let group = self.groups[index];
             let mut count = group.count.saturating_sub(large_room);
             if count < group.count.min(small_room) {
+                self.counts += 1;
                 count =
                     model.decode(&mut split, group, &self.groups[index + 1..part.groups.end], (small_room, large_room));
             }

@@ -45,7 +45,7 @@ impl Network {
 
     /// A network with all weights zero, for a component of `size` bytes.
     pub fn new(size: usize) -> Self {
-        let hash_bits = (size.ilog2().max(10) - 4).min(size.ilog2() / 2 + 7).min(20);
+        let hash_bits = Self::hash_bits(size);
         Self {
             dense: vec![Row::default(); Self::DENSE_ROWS].try_into().ok().expect("the length is the array's"),
             hashed: vec![Row::default(); (1 << hash_bits) + 256],
@@ -57,6 +57,11 @@ impl Network {
             dither: 0,
             left_out: NAMES.iter().rev().fold(0, |mask, name| mask << 1 | u32::from(lab::without(name))),
         }
+    }
+
+    /// The hashed rows grow with the size at first, then with its square root.
+    fn hash_bits(size: usize) -> u32 {
+        (size.ilog2().max(10) - 4).min(size.ilog2() / 2 + 7).min(20)
     }
 
     /// Counts a split. The rates fall with the square root of that count, each to its floor.

@@ -14,6 +14,8 @@ pub struct Lane {
     pub queues: Queues,
     /// The cuts between rows that this lane has made. A whole walk makes one for each byte.
     pub cuts: usize,
+    /// The entries visited and the counts coded since the last wide level began, by the nodes' first byte.
+    pub load: [[u64; 2]; 256],
     table: Table,
     /// For each group of the node in hand: its total, the LF value of its next row, and the place of the node that it
     /// makes in its queue.
@@ -31,6 +33,7 @@ impl Lane {
             model,
             queues: Queues::new(),
             cuts: 0,
+            load: [[0; 2]; 256],
             table: Table::new(),
             totals: [0; 256],
             next_lf: [0; 256],
@@ -57,7 +60,7 @@ impl Vectorised for Visit<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) {
         let Self { lane, part, depth, rows, first_row, shared } = self;
-        for (_, chunk) in part.drain(..) {
+        for (byte, chunk) in part.drain(..) {
             let (mut at, mut ahead) = (0, 0);
             while at < chunk.len() {
                 while ahead < chunk.len().min(at + LOOKAHEAD) {
@@ -74,6 +77,13 @@ impl Vectorised for Visit<'_> {
                 let own_rows = &mut rows[(entries[0] as u32 - first_row) as usize..];
                 lane.visit_node::<V>(entries, depth, own_rows, shared);
             }
+            // The root has no first byte.
+            if depth > 0 {
+                let [entries, counts] = &mut lane.load[usize::from(byte)];
+                *entries += chunk.len() as u64;
+                *counts += lane.table.counts;
+            }
+            lane.table.counts = 0;
             lane.queues.recycle(chunk);
         }
     }

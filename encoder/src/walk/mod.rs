@@ -65,7 +65,8 @@ pub fn walk(
                 lanes
                     .push(Lane::new(CountModel { network: lanes[0].model.network.clone(), coder: Encoder::default() }));
             }
-            visit_in_lanes(&mut lanes, queue::cut(&mut level, width, lane_count), depth, &mut rows, &shared);
+            let parts = queue::cut(&mut level, &take_weights(&mut lanes), lane_count);
+            visit_in_lanes(&mut lanes, parts, depth, &mut rows, &shared);
         }
         for lane in &mut lanes[..working] {
             lane.queues.drain_into(&mut level);
@@ -100,6 +101,16 @@ fn root(frequencies: &[u32; 256], rows: &mut [u32]) -> Level {
         histogram::write(rows, &mut at, group, lf);
     }
     vec![(0, node)]
+}
+
+/// The work in an entry, for each first byte, going by the nodes since the last wide level began. A node that starts
+/// with a space has many times the counts of one that starts inside a word.
+fn take_weights(lanes: &mut [Lane]) -> [u64; 256] {
+    std::array::from_fn(|byte| {
+        let loads = lanes.iter_mut().map(|lane| std::mem::take(&mut lane.load[byte]));
+        let [entries, counts] = loads.fold([1, 0], |sum, load| [sum[0] + load[0], sum[1] + load[1]]);
+        4 + 16 * counts / entries
+    })
 }
 
 /// Gives each lane its part of the level and the rows under it.

@@ -106,22 +106,24 @@ impl Queues {
 /// Chunks in row order, each with the first byte of its nodes.
 pub type Level = Vec<(u8, Chunk)>;
 
-/// Cuts a level of `width` entries into parts. A node with `before` entries before it goes to part
-/// `before * parts / width`.
-pub fn cut(level: &mut Level, width: usize, parts: usize) -> Vec<Level> {
+/// Cuts a level into parts of about equal work. An entry weighs what `weights` gives for its node's first byte, and a
+/// node goes to part `weight before it * parts / whole weight`.
+pub fn cut(level: &mut Level, weights: &[u64; 256], parts: usize) -> Vec<Level> {
+    let whole: u64 = level.iter().map(|(byte, chunk)| weights[usize::from(*byte)] * chunk.len() as u64).sum();
     let mut cuts = vec![Level::new(); parts];
     let mut before = 0;
     for (byte, mut chunk) in level.drain(..) {
+        let weight = weights[usize::from(byte)];
         while !chunk.is_empty() {
-            let part = before * parts / width;
-            let room = ((part + 1) * width).div_ceil(parts) - before;
-            let mut end = if room < chunk.len() { 0 } else { chunk.len() };
-            while end < room.min(chunk.len()) {
+            let part = before * parts as u64 / whole;
+            let room = (((part + 1) * whole).div_ceil(parts as u64) - before).div_ceil(weight);
+            let mut end = if room < chunk.len() as u64 { 0 } else { chunk.len() };
+            while end < chunk.len() && (end as u64) < room {
                 end += node_length(chunk[end]);
             }
             let rest = chunk.split_off(end);
-            cuts[part].push((byte, std::mem::replace(&mut chunk, rest)));
-            before += end;
+            cuts[part as usize].push((byte, std::mem::replace(&mut chunk, rest)));
+            before += weight * end as u64;
         }
     }
     cuts

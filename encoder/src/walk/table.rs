@@ -33,6 +33,8 @@ pub struct Table {
     /// Where in `groups` each child's cells are.
     cells: [Range<u32>; 257],
     waiting: Vec<Part>,
+    /// The counts coded since this was last cleared.
+    pub counts: u64,
     /// How often each byte comes before a row of the small side.
     counted: [u32; 256],
 }
@@ -44,6 +46,7 @@ impl Table {
             groups: Vec::new(),
             cells: [const { 0..0 }; 257],
             waiting: Vec::new(),
+            counts: 0,
             counted: [0; 256],
         }
     }
@@ -145,6 +148,7 @@ impl Table {
             let group = self.groups[index];
             let count = std::mem::take(&mut self.counted[usize::from(group.byte)]);
             if group.count.saturating_sub(large_room) < group.count.min(small_room) {
+                self.counts += 1;
                 model.code(
                     &mut split,
                     group,
