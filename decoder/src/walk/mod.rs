@@ -64,7 +64,7 @@ pub fn walk(
     let (mut depth, mut reported) = (0, 0);
     host.progress(Stage::Walk, 0, size);
     while !level.is_empty() {
-        let width = level.iter().map(|(_, chunk)| chunk.len()).sum();
+        let width: usize = level.iter().map(|(_, chunk)| chunk.len()).sum();
         require((width as u64) < widest)?;
         *shared.full_chunks.get_mut() = 0;
         let working = if width < WIDE_LEVEL { 1 } else { lane_count };

@@ -55,7 +55,7 @@ pub fn walk(
     let (mut depth, mut widest, mut reported) = (0, 0, 0);
     host.progress(Stage::Walk, 0, size);
     while !level.is_empty() {
-        let width = level.iter().map(|(_, chunk)| chunk.len()).sum();
+        let width: usize = level.iter().map(|(_, chunk)| chunk.len()).sum();
         widest = widest.max(width);
         let working = if width < WIDE_LEVEL { 1 } else { lane_count };
         if working == 1 {
