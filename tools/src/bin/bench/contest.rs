@@ -97,7 +97,7 @@ pub fn print(file: &Path, codecs: &[Codec], scores: &[Score]) {
         for Cost { wall_seconds, cpu_seconds, peak_bytes } in [score.encode, score.decode] {
             let yardsticks = yardstick.map_or("-".into(), |yardstick| format!("{:.2}", wall_seconds / yardstick));
             let (megabytes, beyond) = (peak_bytes as f64 / 1e6, per_byte(peak_bytes.saturating_sub(FIXED_MEMORY)));
-            print!(" |{wall_seconds:>8.3}{cpu_seconds:>8.3}{yardsticks:>7}{megabytes:>9.1}{beyond:>6.2}");
+            print!(" |{wall_seconds:>8.3}{cpu_seconds:>8.3}{yardsticks:>7}{megabytes:>9.1} {beyond:>5.2}");
         }
         println!();
     }

@@ -74,6 +74,8 @@ fn main() -> ExitCode {
 fn bench(arguments: &Arguments) -> Result<()> {
     for file in &arguments.files {
         ensure!(file.is_file(), "{} is not a file", file.display());
+        let needed = arguments.cliffs.iter().max().map_or(0, |&megabytes| u64::from(megabytes) * 500_000);
+        ensure!(file.metadata()?.len() >= needed, "--cliffs needs {needed} bytes of text from {}", file.display());
     }
     let ours = our_codecs(arguments)?;
     let wanted = |codec: &Codec| !arguments.skip.iter().any(|name| codec.name.starts_with(name));
