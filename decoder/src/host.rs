@@ -21,7 +21,7 @@ pub enum Stage {
 
 /// The decoder's surroundings. No method can change the decoded bytes.
 pub trait Host: Sync {
-    /// Runs every job, in any order and on any threads, and returns when all are done.
+    /// Runs every job, in any order and on any threads, and returns when all are done. A job may call `run` again.
     fn run(&self, jobs: Vec<Job>) {
         jobs.into_iter().for_each(|job| job());
     }

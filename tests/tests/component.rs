@@ -1,0 +1,78 @@
+//! The component coder through both crates: its tables, word codes, lanes and stated width.
+
+use stc_decoder::Error;
+use stc_encoder::Transform;
+use stc_tests::forge::{put_together, take_apart, varint};
+use stc_tests::inputs::prose;
+use stc_tests::random::Random;
+use stc_tests::{decode, round_trip, with};
+use std::path::Path;
+
+const WORDS_PROFILE: u8 = 2;
+
+/// Round-trips `text` as one component, and returns its layout byte.
+fn layout(name: &str, text: &[u8], lanes: usize) -> u8 {
+    let archive = round_trip(name, text, &with(Transform::None).lanes(lanes).unwrap());
+    take_apart(&archive)[0].body[varint(text.len() as u64).len()]
+}
+
+#[test]
+fn each_crate_holds_a_true_copy_of_the_tables() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    for table in ["latin205.bin", "generic.bin"] {
+        let read = |folder: &str| std::fs::read(root.join(folder).join(table)).unwrap();
+        assert!(read("encoder/tables") == read("tables") && read("decoder/tables") == read("tables"), "{table}");
+    }
+}
+
+#[test]
+fn word_codes_survive_every_byte_capitals_and_long_words() {
+    let mut random = Random(1);
+    let mut text = prose(2, 1_200_000, 30);
+    // Rare enough that these bytes still get roles, and so need escapes.
+    for byte in (0..=255).cycle().take(2000) {
+        let place = random.below(text.len());
+        text[place] = byte;
+    }
+    text.extend(b"McDonald's ALL CAPS aB Z Pneumonoultramicroscopicsilicovolcanoconiosis X");
+    assert_eq!(layout("prose with strays", &text, 1) & 3, WORDS_PROFILE);
+}
+
+#[test]
+fn text_that_is_not_ascii_prose_gets_no_word_codes() {
+    let cyrillic = |byte| if u8::is_ascii_lowercase(&byte) { vec![0xd0, byte - b'a' + 0xa0] } else { vec![byte] };
+    let translated = prose(3, 100_000, 30).into_iter().flat_map(cyrillic).collect();
+    for text in [translated, b"abcdefghijklmnopqrstuvwxyz".repeat(4000)] {
+        assert_ne!(layout("no prose", &text, 1) & 3, WORDS_PROFILE);
+    }
+}
+
+#[test]
+fn every_number_of_lanes_round_trips_and_narrow_input_has_one() {
+    let text = Random(4).text(40_000, b"abcdefgh");
+    for lanes in [2, 3, 7, 64] {
+        assert_eq!(usize::from(layout("wide", &text, lanes) >> 2) + 1, lanes);
+    }
+    assert_eq!(layout("narrow", &text[..1000], 64) >> 2, 0);
+}
+
+#[test]
+fn tables_with_hundreds_of_children_round_trip() {
+    let mut random = Random(5);
+    let mut level = 0u8;
+    let drifting = (0..60_000).map(|_| {
+        level = level.wrapping_add(random.below(81) as u8).wrapping_sub(40);
+        level
+    });
+    round_trip("a random walk", &drifting.collect::<Vec<_>>(), &with(Transform::None));
+}
+
+#[test]
+fn a_level_wider_than_stated_is_refused() {
+    let text = Random(6).text(200_000, b"acgt");
+    let mut blocks = take_apart(&round_trip("wide", &text, &with(Transform::None)));
+    let width = &mut blocks[0].body[varint(text.len() as u64).len() + 1];
+    assert!((2..128).contains(width));
+    *width -= 1;
+    assert_eq!(decode(&put_together(&blocks)), Err(Error::Damaged));
+}
