@@ -2,10 +2,12 @@
 
 use crate::component::{self, Role};
 use crate::host::{Host, Stage};
+use crate::noise::surely_shrinks;
 use crate::options::{Options, Transform};
 use crate::{choice, decomposition, digit_model, varint};
 use rayon::prelude::*;
 use std::borrow::Cow;
+use std::sync::Arc;
 
 /// How a block is coded: the low bits of its mode byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,8 +48,8 @@ pub struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn stored(content: &'a [u8]) -> Self {
-        Self { mode: Mode::Stored, bytes: content.into(), digit_bytes: 0 }
+    fn stored(content: Cow<'a, [u8]>) -> Self {
+        Self { mode: Mode::Stored, bytes: content, digit_bytes: 0 }
     }
 
     fn coded(mode: Mode, payloads: &[Vec<u8>]) -> Self {
@@ -57,43 +59,62 @@ impl<'a> Body<'a> {
     }
 }
 
+/// A block's content, shared by the jobs that read it. An owned one is freed when the last of them lets go, which takes
+/// a byte a byte off the peak of a large block.
+pub type Content<'a> = Arc<Cow<'a, [u8]>>;
+
 /// Codes a block as the options ask.
-pub fn encode<'a>(content: &'a [u8], options: &Options, host: &dyn Host) -> Body<'a> {
-    let (modes, stored) = match Mode::CODED.into_iter().find(|mode| mode.transform() == Some(options.transform)) {
-        Some(mode) => (vec![mode], None),
-        None => (choice::candidates(content, host), Some(Body::stored(content))),
+pub fn encode<'a>(content: Cow<'a, [u8]>, options: &Options, host: &dyn Host) -> Body<'a> {
+    let (modes, longest) = match Mode::CODED.into_iter().find(|mode| mode.transform() == Some(options.transform)) {
+        // A header holds the length in 32 bits, which only the largest block could overflow, by doubling in size.
+        Some(mode) => (vec![mode], u32::MAX as usize),
+        None => (choice::candidates(&content, host), content.len()),
     };
-    let bodies = stored.into_iter().chain(encode_each(content, &modes, options.lanes, host));
-    bodies.min_by_key(|body| body.bytes.len()).expect("a block is stored or has a mode")
+    let content = Arc::new(content);
+    let to_store = (modes.is_empty() || !surely_shrinks(&content)).then(|| Arc::clone(&content));
+    let best = encode_each(content, &modes, options.lanes, host).min_by_key(|body| body.bytes.len());
+    match to_store {
+        Some(content) if best.as_ref().is_none_or(|body| body.bytes.len() >= longest) => {
+            Body::stored(Arc::unwrap_or_clone(content))
+        }
+        _ => best.expect("a block is stored or has a mode"),
+    }
 }
 
 /// Codes a block in each of `modes`, which are in ascending order. All but `None` share a main stream, coded once.
 pub fn encode_each<'a>(
-    content: &'a [u8],
+    content: Content,
     modes: &[Mode],
     lanes: Option<usize>,
     host: &dyn Host,
 ) -> impl Iterator<Item = Body<'a>> {
     let encode_main = |text: Cow<[u8]>| component::encode(text, Role::Main, lanes, host);
+    let splitting = modes.strip_prefix(&[Mode::None]).unwrap_or(modes);
+    let to_split = (!splitting.is_empty()).then(|| Arc::clone(&content));
     // The two main streams are coded one after the other, so that memory peaks little higher than for one.
-    let whole = modes.contains(&Mode::None).then(|| Body::coded(Mode::None, &[encode_main(content.into())]));
-    let splitting = &modes[usize::from(whole.is_some())..];
-    let main = || encode_main(decomposition::main_stream(content).into());
-    let digits = || splitting.iter().map(|&mode| encode_digits(content, mode, lanes, host)).collect();
-    // Large side streams wait for the main stream too. The digit model needs little memory at any size.
-    let few_digits = || content.iter().filter(|byte| byte.is_ascii_digit()).count() <= content.len() / 8;
-    let (main, digits): (_, Vec<_>) = match splitting {
-        [] => Default::default(),
-        _ if splitting == [Mode::Model] || few_digits() => rayon::join(main, digits),
-        _ => (main(), digits()),
-    };
+    let whole = modes.contains(&Mode::None).then(|| match Arc::try_unwrap(content) {
+        Ok(content) => Body::coded(Mode::None, &[encode_main(content)]),
+        Err(shared) => Body::coded(Mode::None, &[encode_main(shared[..].into())]),
+    });
+    let (digits, main): (Vec<_>, _) = to_split.map_or_else(Default::default, |content| {
+        // Large side streams wait for the main stream too. The digit model needs little memory at any size.
+        let beside = splitting == [Mode::Model]
+            || content.iter().filter(|byte| byte.is_ascii_digit()).count() <= content.len() / 8;
+        let main_stream = decomposition::main_stream(&content);
+        let main = || encode_main(main_stream.into());
+        let digits = move || splitting.iter().map(|&mode| encode_digits(&content, mode, lanes, host)).collect();
+        if beside {
+            // On one thread the digits go first, and let go of the content before the main stream's peak.
+            return rayon::join(digits, main);
+        }
+        let main = main();
+        (digits(), main)
+    });
     let split = splitting.iter().zip(digits).map(move |(&mode, mut payloads)| {
         payloads.insert(0, main.clone());
         Body::coded(mode, &payloads)
     });
-    // A header holds the length in 32 bits, which only the largest block could overflow, by doubling in size.
-    let fitted = |body: Body<'a>| if u32::try_from(body.bytes.len()).is_ok() { body } else { Body::stored(content) };
-    whole.into_iter().chain(split).map(fitted)
+    whole.into_iter().chain(split)
 }
 
 /// The payloads that follow the main stream's.

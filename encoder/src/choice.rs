@@ -10,6 +10,7 @@ use crate::decomposition::runs;
 use crate::host::{Host, Stage};
 use crate::noise::is_noise;
 use std::collections::HashSet;
+use std::sync::Arc;
 
 /// A block of up to this size is coded in every mode,
 const TINY_BLOCK: usize = 1 << 16;
@@ -50,8 +51,10 @@ pub fn candidates(content: &[u8], host: &dyn Host) -> Vec<Mode> {
 
 fn by_sample(content: &[u8], host: &dyn Host) -> Vec<Mode> {
     let sample = sample(content);
-    let (bodies, fresh): (Vec<_>, _) =
-        rayon::join(|| block::encode_each(&sample, &CONTENDERS, Some(1), host).collect(), || fresh_share(content));
+    let (bodies, fresh): (Vec<_>, _) = rayon::join(
+        || block::encode_each(Arc::new(sample.into()), &CONTENDERS, Some(1), host).collect(),
+        || fresh_share(content),
+    );
     let [none, paper, model] = [0, 1, 2].map(|index| bodies[index].bytes.len() as u64);
     let digits = bodies[2].digit_bytes as u64;
     // At worst, the model pays for every digit in a repeat as it did the first time. But ordinary text has up to a

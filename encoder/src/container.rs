@@ -5,6 +5,7 @@ use crate::checksum::crc32;
 use crate::error::{Error, Result};
 use crate::host::{Host, Quiet};
 use crate::options::Options;
+use std::borrow::Cow;
 use std::io::{Read, Write};
 
 pub const MAGIC: &[u8] = b"\xf5TC";
@@ -27,7 +28,7 @@ pub fn encode(mut input: &[u8], options: &Options) -> Result<Vec<u8>> {
     let mut writer = Writer { output: Vec::new(), chain: 0, options, host: &Quiet };
     loop {
         let (content, rest) = input.split_at(input.len().min(options.block_size));
-        writer.write_block(content, rest.is_empty())?;
+        writer.write_block(content.into(), rest.is_empty())?;
         if rest.is_empty() {
             return Ok(writer.output);
         }
@@ -50,7 +51,7 @@ pub fn encode(mut input: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// ```
 pub fn encode_stream(input: impl Read, output: impl Write, options: &Options, host: &dyn Host) -> Result<()> {
     let mut writer = Writer { output, chain: 0, options, host };
-    for_each_block(input, options.block_size, |content, last| writer.write_block(content, last))?;
+    for_each_block(input, options.block_size, |content, last| writer.write_block(content.into(), last))?;
     writer.output.flush().map_err(Error::Write)
 }
 
@@ -58,7 +59,7 @@ pub fn encode_stream(input: impl Read, output: impl Write, options: &Options, ho
 pub fn for_each_block(
     mut input: impl Read,
     block_size: usize,
-    mut visit: impl FnMut(&[u8], bool) -> Result<()>,
+    mut visit: impl FnMut(Vec<u8>, bool) -> Result<()>,
 ) -> Result<()> {
     let mut content = Vec::new();
     loop {
@@ -67,7 +68,7 @@ pub fn for_each_block(
         input.by_ref().take(wanted as u64).read_to_end(&mut content).map_err(Error::Read)?;
         let next = content.split_off(content.len().min(block_size));
         content.shrink_to_fit();
-        visit(&content, next.is_empty())?;
+        visit(content, next.is_empty())?;
         if next.is_empty() {
             return Ok(());
         }
@@ -90,13 +91,13 @@ struct Writer<'a, W> {
 }
 
 impl<W: Write> Writer<'_, W> {
-    fn write_block(&mut self, content: &[u8], last: bool) -> Result<()> {
-        let (options, host) = (self.options, self.host);
+    fn write_block(&mut self, content: Cow<[u8]>, last: bool) -> Result<()> {
+        let (options, host, checksum) = (self.options, self.host, crc32(0, &content));
         let Body { mode, bytes, .. } = options.in_pool(content.len(), || block::encode(content, options, host))?;
         let mut header = MAGIC.to_vec();
         header.extend([VERSION, mode as u8 | if last { LAST } else { 0 }]);
         header.extend((bytes.len() as u32).to_le_bytes());
-        header.extend(crc32(0, content).to_le_bytes());
+        header.extend(checksum.to_le_bytes());
         header.push(header_check(&header));
         self.chain = crc32(crc32(self.chain, &header), &bytes);
         let parts = [&header[..], &bytes, &self.chain.to_le_bytes()];

@@ -1,5 +1,8 @@
-//! Recognises a block of random bytes without coding it: the walk is at its slowest on them, and gains nothing.
+//! Tells, without coding a block, whether it is random bytes, on which the walk is slowest and gains nothing, or is sure
+//! to shrink.
 
+use crate::bwt::count_bytes;
+use crate::count_model::log;
 use std::collections::HashSet;
 
 /// Pairs of bytes are counted over pieces of this size, so that a small orderly part of a block stands out.
@@ -20,6 +23,13 @@ pub fn is_noise(content: &[u8]) -> bool {
             saving += saving_from_pairs(piece, &mut counts) + saving_from_repeats(piece, &mut seen);
             saving < worthwhile
         })
+}
+
+/// Whether a large block's byte frequencies alone save a bit a byte, which is far more than any mode wastes.
+pub fn surely_shrinks(content: &[u8]) -> bool {
+    let size = content.len() as u32;
+    let sixteenths = |frequency: u32| u64::from(frequency) * (log(size) - log(frequency.max(1))) as u64;
+    size >= 1 << 20 && count_bytes(content).map(sixteenths).iter().sum::<u64>() <= 7 * 16 * u64::from(size)
 }
 
 /// Roughly the bytes that a code for pairs would save. Chance makes it some 65 bytes more or less.
@@ -52,6 +62,13 @@ mod tests {
     fn random_bytes(length: usize, values: u32) -> Vec<u8> {
         let mut random = Random(length as u64);
         (0..length).map(|_| random.below(values) as u8).collect()
+    }
+
+    #[test]
+    fn only_a_large_block_with_uneven_bytes_surely_shrinks() {
+        assert!(surely_shrinks(&random_bytes(1 << 20, 100)));
+        assert!(!surely_shrinks(&random_bytes(1 << 20, 200)));
+        assert!(!surely_shrinks(&random_bytes(1000, 2)));
     }
 
     #[test]

@@ -101,7 +101,7 @@ impl Lane<'_> {
         self.cuts += children.len() - 1;
         let primary = shared.primary.wrapping_sub(row);
         let mut at = 0;
-        let (mut group, mut lf) = histogram::read(rows, &mut at, &shared.first_bytes);
+        let (mut group, mut lf) = histogram::read(rows, &mut at, shared.first_bytes);
         if group.count == size {
             return self.pass_on(node, children, group, lf, rows);
         }
@@ -115,7 +115,7 @@ impl Lane<'_> {
             if unread == 0 {
                 break;
             }
-            (group, lf) = histogram::read(rows, &mut at, &shared.first_bytes);
+            (group, lf) = histogram::read(rows, &mut at, shared.first_bytes);
         }
         self.table.decode::<V>(&mut self.model, node, primary);
         self.hand_down(node, children, rows);
