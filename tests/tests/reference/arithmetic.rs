@@ -1,0 +1,70 @@
+//! Binary decisions from a coded stream.
+
+use crate::conventions::{Result, require};
+
+const QUARTER: u64 = 1 << 30;
+
+pub struct CodedStream<'a> {
+    bytes: &'a [u8],
+    low: u64,
+    high: u64,
+    code: u64,
+    steps: usize,
+}
+
+impl<'a> CodedStream<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        let mut stream = Self { bytes, low: 0, high: 4 * QUARTER - 1, code: 0, steps: 0 };
+        stream.code = (0..32).fold(0, |code, place| 2 * code + stream.bit(place));
+        stream
+    }
+
+    fn bit(&self, place: usize) -> u64 {
+        self.bytes.get(place / 8).map_or(0, |&byte| u64::from(byte >> (7 - place % 8)) % 2)
+    }
+
+    pub fn decide(&mut self, chance: u64) -> bool {
+        assert!((1..=65535).contains(&chance), "the page promises a chance from 1 to 65535, not {chance}");
+        let cut = self.low + (self.high - self.low + 1) * chance / 65536;
+        let decision = self.code < cut;
+        if decision {
+            self.high = cut - 1;
+        } else {
+            self.low = cut;
+        }
+        loop {
+            let base = if self.high < 2 * QUARTER {
+                0
+            } else if self.low >= 2 * QUARTER {
+                2 * QUARTER
+            } else if self.low >= QUARTER && self.high < 3 * QUARTER {
+                QUARTER
+            } else {
+                return decision;
+            };
+            self.low = (self.low - base) * 2;
+            self.high = (self.high - base) * 2 + 1;
+            self.code = (self.code - base) * 2 + self.bit(32 + self.steps);
+            self.steps += 1;
+        }
+    }
+
+    pub fn uniform(&mut self, bound: usize) -> usize {
+        let (mut first, mut size) = (0, bound);
+        while size > 1 {
+            let half = size / 2;
+            if self.decide(half as u64 * 65536 / size as u64) {
+                size = half;
+            } else {
+                first += half;
+                size -= half;
+            }
+        }
+        first
+    }
+
+    pub fn close(&self) -> Result<()> {
+        require(self.bytes.len() == (self.steps + 9) / 8, "a coded stream ends with its last decision")?;
+        require(self.code == self.low.next_multiple_of(QUARTER), "a coded stream has its closing bits")
+    }
+}

@@ -1,0 +1,44 @@
+//! A byte string coded through the Burrows-Wheeler transform.
+
+use crate::arithmetic::CodedStream;
+use crate::block::LARGEST_CONTENT;
+use crate::conventions::{Result, require};
+use crate::count_model::CountModel;
+use crate::varint::{stream_list, take_byte, take_varint};
+use crate::walk::Walk;
+use crate::worked_example::{Trace, list, shown};
+use crate::{bwt, profile, words};
+
+const WORD_CODES: u8 = 2;
+
+pub fn decode(mut payload: &[u8], trace: &mut Trace) -> Result<Vec<u8>> {
+    let size = take_varint(&mut payload)?;
+    require((1..=LARGEST_CONTENT).contains(&size), "a component has from 1 byte to 2047 MiB")?;
+    let layout = take_byte(&mut payload)?;
+    let (profile, lanes) = (layout % 4, usize::from(layout / 4) + 1);
+    let n = if profile == WORD_CODES { take_varint(&mut payload)? } else { size };
+    require((1..=size).contains(&n), "n is from 1 to size")?;
+    let width = take_varint(&mut payload)?;
+    require(width <= (n + 1) >> 14, "width is at most (n + 1) / 2^14")?;
+    trace.line(|| {
+        let streams = list(payload, |byte| format!("{byte:02x}"));
+        format!("size {size}; layout {layout}: profile {profile}, {lanes} lane; width {width}; coded stream {streams}")
+    });
+    let mut streams: Vec<_> = stream_list(payload, lanes)?.into_iter().map(CodedStream::new).collect();
+
+    let n = n as usize;
+    let chain = 1 << n.ilog2().saturating_sub(7).max(17);
+    let restart_rows: Vec<_> = (0..n).step_by(chain).map(|_| 1 + streams[0].uniform(n)).collect();
+    let primary = restart_rows[0];
+    let root = profile::root(profile, n, &mut streams[0])?;
+    trace.line(|| {
+        let frequencies = list(&root, |&(byte, frequency)| format!("{}:{frequency}", shown(byte)));
+        format!("primary row {primary}; root {frequencies}")
+    });
+
+    let first_bytes = profile::first_bytes(&root);
+    let model = CountModel::new(profile::starting_weights(profile), n);
+    let lf = Walk::new(&first_bytes, primary, streams, model, trace).run(&root, width as usize)?;
+    let text = bwt::invert(&lf, &first_bytes, &restart_rows, chain, trace);
+    if profile == WORD_CODES { words::spell_out(&text, size as usize) } else { Ok(text) }
+}

@@ -1,0 +1,275 @@
+//! The network that gives the chances of a count's decisions.
+
+use std::array::from_fn;
+use std::sync::LazyLock;
+
+use crate::arithmetic::CodedStream;
+use crate::walk::{Group, Member, Spelling, log, room};
+use crate::worked_example::{Trace, shown};
+
+pub type Row = [i16; 16];
+
+const GOLDEN_RATIO: u32 = 0x9e37_79b1;
+
+static SQUASH: LazyLock<[i32; 1024]> = LazyLock::new(|| {
+    let (mut squash, mut odds) = ([0; 1024], 64520u64 << 16);
+    for i in 0..512 {
+        squash[511 - i] = ((odds << 16) / (odds + (1 << 32))).max(1) as i32;
+        squash[512 + i] = 65536 - squash[511 - i];
+        odds = (odds * 63520) >> 16;
+    }
+    squash
+});
+
+/// The page's ⊕.
+fn plus(a: Row, b: Row) -> Row {
+    from_fn(|i| a[i].saturating_add(b[i]))
+}
+
+fn scale(a: Row, k: i32) -> Row {
+    a.map(|a| ((i32::from(a) * k + (1 << 14)) >> 15) as i16)
+}
+
+fn gate(a: Row, b: Row) -> Row {
+    from_fn(|i| if b[i] > 0 { a[i] } else { 0 })
+}
+
+fn half(x: i32, top: i32) -> i32 {
+    (x >> 3).min(top)
+}
+
+fn bits(x: u32) -> i32 {
+    (u32::BITS - x.leading_zeros()).min(7) as i32
+}
+
+fn down(x: i32, k: i32) -> i32 {
+    x - x.rem_euclid(k)
+}
+
+/// The number whose binary digits are these, the lowest first.
+fn flags<const N: usize>(flags: [bool; N]) -> i32 {
+    flags.iter().rev().fold(0, |number, &flag| 2 * number + i32::from(flag))
+}
+
+/// The dense rows that features select, from feature `first` on.
+fn select_dense<const N: usize>(first: usize, values: [i32; N]) -> [usize; N] {
+    from_fn(|i| 256 * (first + i) + values[i].rem_euclid(256) as usize)
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    whole: u32,
+    divided: u32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Sides<'a> {
+    pub small: &'a [Member],
+    pub large: &'a [Member],
+    pub spelling: Spelling,
+    pub depth: usize,
+}
+
+pub struct Split<'a> {
+    sides: Sides<'a>,
+    dense_rows: [usize; 6],
+    hashed_row: usize,
+    sum: Row,
+    gradient: Row,
+    tally: Tally,
+}
+
+pub struct Count {
+    pub group: Group,
+    pub s: usize,
+    pub b: usize,
+    pub lowest: usize,
+    pub highest: usize,
+    pub later: usize,
+}
+
+#[derive(Clone, Default)]
+pub struct CountModel {
+    dense: Vec<Row>,
+    hashed: Vec<Row>,
+    /// The page's H.
+    hash_bits: u32,
+    dither: u32,
+    splits: u32,
+    dense_rate: i32,
+    hashed_rate: i32,
+    head_rate: i32,
+}
+
+impl CountModel {
+    pub fn new(dense: Vec<Row>, n: usize) -> Self {
+        let l = n.ilog2();
+        let hash_bits = (l.max(10) - 4).min(l / 2 + 7).min(20);
+        Self { dense, hashed: vec![[0; 16]; (1 << hash_bits) + 256], hash_bits, ..Self::default() }
+    }
+
+    fn step(&self, a: Row, rate: i32) -> Row {
+        plus(scale(a, rate), [(self.dither >> 28) as i16; 16]).map(|number| number >> 4)
+    }
+
+    fn select_hashed(&self, key: i32, byte: u8) -> usize {
+        ((key as u32).wrapping_mul(GOLDEN_RATIO) >> (32 - self.hash_bits)) as usize + usize::from(byte)
+    }
+
+    fn sum(&self, from: Row, dense_rows: &[usize], hashed_rows: &[usize]) -> Row {
+        let dense = dense_rows.iter().map(|&row| self.dense[row]);
+        dense.chain(hashed_rows.iter().map(|&row| self.hashed[row])).fold(from, plus)
+    }
+
+    fn teach(&mut self, g: Row, dense_rate: i32, dense_rows: &[usize], hashed_rows: &[usize]) {
+        for &row in dense_rows {
+            self.dense[row] = plus(self.dense[row], self.step(g, dense_rate));
+        }
+        for &row in hashed_rows {
+            self.hashed[row] = plus(self.hashed[row], self.step(g, self.hashed_rate));
+        }
+    }
+
+    pub fn begin_split<'a>(&mut self, sides: Sides<'a>, node_tally: Tally) -> Split<'a> {
+        if self.splits.is_multiple_of(256) {
+            let age = self.splits.isqrt() as i32;
+            self.dense_rate = 300 + 800_000 / (200 + age);
+            self.hashed_rate = 5000 + 2_200_000 / (200 + age);
+            self.head_rate = 150 + 480_000 / (120 + age);
+        }
+        self.splits = self.splits.wrapping_add(1);
+
+        let (ks, kb) = (sides.small.len(), sides.large.len());
+        let (small, large) = (sides.small[ks - 1].child, sides.large[kb - 1].child);
+        let Spelling { end, words, head, tail, .. } = sides.spelling;
+        let shape = 64 * words + 8 * head + tail;
+        let rooms = 16 * half(log(room(sides.small)), 15) + half(log(room(sides.large)) - log(kb), 15);
+        let tally = 4 * bits(node_tally.whole).min(3) + bits(node_tally.divided).min(3);
+        let node_tally = 32 * half(log(kb), 7) + 16 * i32::from(ks > 1) + tally;
+        let dense_rows =
+            select_dense(10, [small.history, small.byte.into(), large.byte.into(), shape, rooms, node_tally]);
+        let hashed_row = self.select_hashed((3 << 16) + end, small.byte);
+        let sum = self.sum([0; 16], &dense_rows, &[hashed_row]);
+        Split { sides, dense_rows, hashed_row, sum, gradient: [0; 16], tally: Tally::default() }
+    }
+
+    pub fn decode_count(
+        &mut self,
+        split: &mut Split,
+        count: &Count,
+        stream: &mut CodedStream,
+        trace: &mut Trace,
+    ) -> usize {
+        let Count { group, lowest, highest, .. } = *count;
+        let (dense_rows, hashed_rows) = (count_features(split, count), self.count_contexts(split.sides, group.byte));
+        let sum = self.sum(split.sum, &dense_rows, &hashed_rows);
+        trace.line(|| format!("    group {}, from {lowest} to {highest}:", shown(group.byte)));
+        let mut decisions = Decisions { model: self, stream, trace, hidden: gate(sum, sum), gradient: [0; 16] };
+        let x = decisions.find(count, split.sides.large.len());
+        let g = gate(decisions.gradient, sum);
+        trace.append(|| format!(" x = {x}"));
+
+        self.teach(g, self.dense_rate, &dense_rows, &hashed_rows);
+        split.gradient = plus(split.gradient, g);
+        if 0 < x && x < group.count {
+            split.tally.divided += 1;
+        } else if group.count > 1 {
+            split.tally.whole += 1;
+        }
+        x
+    }
+
+    fn count_contexts(&self, sides: Sides, byte: u8) -> [usize; 3] {
+        let Spelling { start, words, .. } = sides.spelling;
+        let ks = sides.small.len();
+        let small_byte = i32::from(sides.small[ks - 1].child.byte);
+        let left_context = (1 << 16) + start;
+        let pair = (2 << 16) + 1024 * i32::from(ks > 1) + 256 * words + small_byte;
+        let triple = (4 << 16) + 256 * (start % 256) + small_byte;
+        [left_context, pair, triple].map(|key| self.select_hashed(key, byte))
+    }
+
+    pub fn end_split(&mut self, split: Split, node_tally: &mut Tally) {
+        self.teach(split.gradient, self.dense_rate >> 1, &split.dense_rows, &[split.hashed_row]);
+        node_tally.whole += split.tally.whole;
+        node_tally.divided += split.tally.divided;
+    }
+}
+
+fn count_features(split: &Split, &Count { group, s, b, later, .. }: &Count) -> [usize; 10] {
+    let Sides { small, large, depth, .. } = split.sides;
+    let (t, ks, kb, small_room, large_room) = (group.count, small.len(), large.len(), room(small), room(large));
+    let sizes = 16 * half(log(t), 15) + half(log(s), 15);
+    let balance = down(log(s) - log(b), 4) + (t - 1).min(3) as i32;
+    let share = down(log(t) - log(s + b - t), 8) + half(log(later), 7);
+    let expected = down(log(t) + log(s) - log(s + b), 4) + flags([kb > 1, ks > 1]);
+    let fits = flags([t == s, t == b, t > s, t > b, t == small_room, t == large[kb - 1].room, kb > 1, later > 1]);
+    let tally =
+        32 * bits(split.tally.whole) + 4 * bits(split.tally.divided) + flags([b == large_room, s == small_room]);
+    let drift = 16 * ((log(s) - log(b) - log(small_room) + log(large_room)) >> 2).clamp(-8, 7) + depth.min(15) as i32;
+    select_dense(
+        0,
+        [sizes, balance, share, expected, fits, group.history, group.trail, group.byte.into(), tally, drift],
+    )
+}
+
+/// The decisions of one count.
+struct Decisions<'a, 'bytes> {
+    model: &'a mut CountModel,
+    stream: &'a mut CodedStream<'bytes>,
+    trace: &'a mut Trace,
+    hidden: Row,
+    gradient: Row,
+}
+
+impl Decisions<'_, '_> {
+    fn ask(&mut self, h: usize) -> bool {
+        let model = &mut *self.model;
+        let o = model.dense[4096 + h];
+        let product: i64 = self.hidden.iter().zip(o).map(|(&hidden, o)| i64::from(hidden) * i64::from(o)).sum();
+        let z = (product as i32 >> 19).clamp(-512, 511);
+        let chance = SQUASH[(z + 512) as usize];
+        let yes = self.stream.decide(chance as u64);
+        self.trace.append(|| format!(" ask({h}) at {chance} is {yes};"));
+        let error = (65536 * i32::from(yes) - chance) >> 1;
+        model.dither = model.dither.wrapping_add(GOLDEN_RATIO);
+        self.gradient = plus(self.gradient, scale(o, error));
+        model.dense[4096 + h] = plus(o, model.step(self.hidden, (error * model.head_rate) >> 15));
+        yes
+    }
+
+    fn find(&mut self, &Count { group, s, b, lowest, highest, .. }: &Count, kb: usize) -> usize {
+        let span = highest - lowest;
+        let h = span.min(4) - 1 + 4 * flags([lowest > 0, highest == s, kb > 1]) as usize;
+        if self.ask(h) {
+            return lowest;
+        } else if span == 1 || self.ask(32 + h) {
+            return highest;
+        } else if span == 2 {
+            return lowest + 1;
+        }
+        let expected = (group.count * s / (s + b)).clamp(lowest + 1, highest - 2);
+        let heads = 64 + 32 * expected.ilog2().min(5) as usize;
+        let above = self.ask(heads + 25 + span.min(6));
+        let mut values = if above { highest - 1 - expected } else { expected - lowest };
+        let (mut distance, mut steps, mut stride) = (0, 0, 1 << (expected.ilog2() * 7 / 8));
+        while values > 1 {
+            let h = if stride < values / 2 {
+                steps.min(5)
+            } else {
+                6 + 2 * (values - 1).ilog2().min(3) as usize + usize::from(steps > 1)
+            };
+            stride = stride.min(values / 2);
+            if !self.ask(heads + 14 * usize::from(above) + h) {
+                values = stride;
+                break;
+            }
+            distance += stride;
+            values -= stride;
+            stride *= 2;
+            steps += 1;
+        }
+        distance += self.stream.uniform(values);
+        if above { expected + 1 + distance } else { expected - distance }
+    }
+}

@@ -1,0 +1,24 @@
+//! A plain, slow decoder written from docs/format.md alone, to show that the page is enough.
+//!
+//! Each module is a section of the page, and uses its names. Nothing here may come from the two crates' sources: a
+//! change belongs here only once the page describes it.
+
+#![forbid(unsafe_code)]
+
+mod arithmetic;
+mod block;
+mod bwt;
+mod checksum;
+mod component;
+mod container;
+mod conventions;
+mod count_model;
+mod decomposition;
+mod digit_model;
+mod fresh_archives;
+mod golden_vectors;
+mod profile;
+mod varint;
+mod walk;
+mod words;
+mod worked_example;

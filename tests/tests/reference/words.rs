@@ -1,0 +1,61 @@
+//! Word codes, escapes and capital flags.
+
+use std::collections::HashMap;
+
+use crate::conventions::{Cause, Result, require};
+
+const WORD: u8 = 1;
+const LEAD: u8 = 2;
+const ESCAPE: u8 = 3;
+const CAPITAL_FLAG: u8 = 4;
+const TRAIL: u8 = 8;
+
+const ENDS_EARLY: Cause = Cause::Damaged("a text holds its whole dictionary");
+
+pub fn spell_out(text: &[u8], size: usize) -> Result<Vec<u8>> {
+    let (roles, mut rest) = text.split_at_checked(256).ok_or(ENDS_EARLY)?;
+    let role = |byte: u8| roles[usize::from(byte)] & !TRAIL;
+    let is_trail = |byte: u8| roles[usize::from(byte)] & TRAIL != 0;
+
+    let mut dictionary = HashMap::new();
+    for byte in 0..=255 {
+        if role(byte) == WORD {
+            dictionary.insert((byte, None), take_word(&mut rest)?);
+        } else if role(byte) == LEAD {
+            for trail in (0..=255).filter(|&byte| is_trail(byte)) {
+                dictionary.insert((byte, Some(trail)), take_word(&mut rest)?);
+            }
+        }
+    }
+
+    let (mut result, mut capital) = (Vec::new(), false);
+    while let Some(&byte) = rest.split_off_first() {
+        let written: &[u8] = match role(byte) {
+            WORD => dictionary[&(byte, None)],
+            LEAD => match rest.split_off(..1) {
+                Some(&[trail]) if is_trail(trail) => dictionary[&(byte, Some(trail))],
+                other => other.unwrap_or_default(),
+            },
+            ESCAPE => rest.split_off(..1).unwrap_or_default(),
+            CAPITAL_FLAG => {
+                capital = true;
+                &[]
+            }
+            _ => &[byte],
+        };
+        for &byte in written {
+            result.push(if capital { byte ^ 32 } else { byte });
+            capital = false;
+        }
+    }
+    require(result.len() == size, "a text spells out to size bytes")?;
+    Ok(result)
+}
+
+fn take_word<'a>(rest: &mut &'a [u8]) -> Result<&'a [u8]> {
+    let length = rest.iter().position(|&byte| byte == b' ').ok_or(ENDS_EARLY)?;
+    require(length <= 15, "a word has up to 15 bytes")?;
+    let word = &rest[..length];
+    *rest = &rest[length + 1..];
+    Ok(word)
+}
