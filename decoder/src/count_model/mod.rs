@@ -37,6 +37,12 @@ pub struct Split<V> {
 }
 
 impl CountModel<'_> {
+    /// Prefetches the hashed row of a split that will take off `child`.
+    #[inline(always)]
+    pub fn expect_split(&self, spelling: Spelling, child: Child) {
+        self.network.prefetch(Contexts::right(&self.network, spelling) + usize::from(child.byte));
+    }
+
     /// Starts a split. `earlier` tallies the node's earlier splits.
     #[inline(always)]
     pub fn begin_split<V: Vector>(&mut self, node: Node, sides: Sides, earlier: Tally, groups: &[Group]) -> Split<V> {

@@ -69,6 +69,9 @@ impl Vectorised for Visit<'_, '_> {
                     for row in [row, second_child + 1] {
                         prefetch(rows, (row - first_row) as usize);
                     }
+                    for &child in &chunk[ahead + NODE_ENTRIES..][..2] {
+                        lane.model.expect_split(queue::spelling(chunk[ahead + 1]), queue::child(child));
+                    }
                     ahead += queue::node_length(chunk[ahead]);
                 }
                 let entries = &chunk[at..at + queue::node_length(chunk[at])];

@@ -103,8 +103,13 @@ impl Contexts {
             pair: network.hashed_rows(2 << 16 | between << 8 | u32::from(sides.small_child.byte)),
             triple: network
                 .hashed_rows(4 << 16 | (u32::from(spelling.start) & 255) << 8 | u32::from(sides.small_child.byte)),
-            right: network.hashed_rows(3 << 16 | u32::from(spelling.end)),
+            right: Self::right(network, spelling),
         }
+    }
+
+    #[inline(always)]
+    pub fn right(network: &Network, spelling: Spelling) -> usize {
+        network.hashed_rows(3 << 16 | u32::from(spelling.end))
     }
 
     #[inline(always)]

@@ -141,6 +141,7 @@ impl Table {
             small,
             large,
         };
+        model.expect_split(node.spelling, children[taken].child);
         let mut split = model.begin_split::<V>(node, sides, *tally, &self.groups[part.groups.clone()]);
         let (first, mut kept) = (self.groups.len(), part.groups.start);
         let (mut small_room, mut large_room) = (small, large);
