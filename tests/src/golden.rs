@@ -73,6 +73,8 @@ pub fn accepted() -> Vec<Accepted> {
     add("four-lanes", vec![(Random(8).text(30_000, b"acgt"), lanes(None, 4))]);
     add("words", vec![(prose(13, 70_000, 30), with(None))]);
     add("words-and-restart-rows", vec![(prose(9, 600_000, 30), with(Model))]);
+    let strays = [prose(14, 70_000, 30), (0..=255).collect(), b"Pneumonoultramicroscopic ".repeat(40)].concat();
+    add("words-and-escapes", vec![(strays, with(None))]);
     add("three-blocks", vec![(every_bucket(10, 2), blocks(Paper, 100))]);
     let joined = vec![(pages(11, 2), blocks(Model, 300)), (Vec::new(), with(Auto)), (prose(12, 200, 3), with(Raw))];
     add("joined", joined);
@@ -147,6 +149,23 @@ fn forged() -> Vec<(&'static str, Block)> {
     };
     let banana = component(b"banana");
     let resized = |size: &[u8]| block(1, b"banana", [size, &banana[1..]].concat());
+    // The layout byte and the width follow the size.
+    let laid_out = |layout: &[u8]| block(1, b"banana", [&banana[..1], layout, &banana[3..]].concat());
+    let two_lanes = [&[6, 4, 0, banana.len() as u8 - 3], &banana[3..], &[0]].concat();
+    let mut open_ended = banana.clone();
+    *open_ended.last_mut().expect("a component has bytes") ^= 1;
+    let acgt = Random(9).text(60_000, b"acgt");
+    let mut understated = component(&acgt);
+    understated[4] = 0;
+    // Under profile 1 a text with a stray byte has the root and weights of profile 2, so it can pose as respelled.
+    let respelled = |content: &[u8], rest: &[u8]| {
+        // Only `w` has a role: it is the one word.
+        let mut text = [&[b'.'; 256][..], rest].concat();
+        (text[0], text[usize::from(b'w')]) = (0, 1);
+        let (size, coded) = (forge::varint(text.len() as u64), component(&text));
+        assert_eq!(coded[size.len()], 1);
+        block(1, content, [&forge::varint(content.len() as u64), &[2][..], &size, &coded[size.len() + 1..]].concat())
+    };
     let model = forge::take_apart(&encode(b"x12", &with(Transform::Model))).remove(0).body;
     let two_digits = model[1 + usize::from(model[0])..].to_vec();
     vec![
@@ -160,6 +179,12 @@ fn forged() -> Vec<(&'static str, Block)> {
         ("size-over-2047-mib", resized(&forge::varint((2047 << 20) + 1))),
         ("component-short", block(1, b"banana", banana[..banana.len() - 1].to_vec())),
         ("component-with-bytes-left", block(1, b"banana", [&banana[..], &[0]].concat())),
+        ("closing-bits", block(1, b"banana", open_ended)),
+        ("width-over-the-rows", laid_out(&[0, 1])),
+        ("level-over-the-width", block(1, &acgt, understated)),
+        ("lanes-without-a-wide-level", block(1, b"banana", two_lanes)),
+        ("word-of-16-bytes", respelled(&[b'a'; 480], &[&[b'a'; 16][..], b" ", &[b'w'; 30]].concat())),
+        ("words-short-of-the-size", respelled(&[b'a'; 451], &[&[b'a'; 15][..], b" ", &[b'w'; 30]].concat())),
         ("digit-in-the-main-stream", paper(b"x1", b"x1", &[(0, &[1])])),
         ("raw-byte-10", paper(b"x0", b"x9", &[(0, &[10])])),
         ("pair-byte-100", paper(b"x00", b"x99", &[(1, &[100])])),
