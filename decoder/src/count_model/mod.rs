@@ -9,8 +9,8 @@ pub use network::Network;
 
 use crate::arithmetic::Decoder;
 use crate::vector::Vector;
-use features::{COUNT_FEATURES, Contexts, SPLIT_FEATURES};
-use network::Selection;
+use features::{Contexts, SPLIT_FEATURES};
+use network::{OF_COUNT, OF_SPLIT, Selection};
 
 /// The heads of "is it the highest" follow those of "is it the lowest"...
 const HIGHEST_HEADS: u32 = 32;
@@ -52,14 +52,14 @@ impl CountModel<'_> {
         }
         self.network.age();
         let selection = features::of_split(node, sides, contexts, earlier);
-        let sum = self.network.sum(V::splat(0), COUNT_FEATURES, &selection);
+        let sum = self.network.sum(V::splat(0), OF_SPLIT, &selection);
         Split { node, sides, contexts, selection, sum, gradient: V::splat(0), tally: Tally::default() }
     }
 
     /// Ends a split, and returns the node's tally with this split's added.
     #[inline(always)]
     pub fn end_split<V: Vector>(&mut self, split: Split<V>, earlier: Tally) -> Tally {
-        self.network.learn(split.gradient, COUNT_FEATURES, &split.selection);
+        self.network.learn(split.gradient, OF_SPLIT, &split.selection);
         Tally { whole: earlier.whole + split.tally.whole, divided: earlier.divided + split.tally.divided }
     }
 
@@ -71,7 +71,7 @@ impl CountModel<'_> {
         let (total, (small_room, large_room)) = (group.count, rooms);
         let selection =
             features::of_count(split.node, split.sides, split.contexts, split.tally, group, later.len() as u32, rooms);
-        let sum = self.network.sum(split.sum, 0, &selection);
+        let sum = self.network.sum(split.sum, OF_COUNT, &selection);
         let mut pass = Pass { model: self, hidden: sum.gate(sum), gradient: V::splat(0) };
         let (lowest, highest) = (total.saturating_sub(large_room), total.min(small_room));
         let span = highest - lowest;
@@ -90,7 +90,7 @@ impl CountModel<'_> {
             pass.decode_inner(lowest, highest, (expected as u32).clamp(lowest + 1, highest - 2))
         };
         let gradient = pass.gradient.gate(sum);
-        self.network.learn(gradient, 0, &selection);
+        self.network.learn(gradient, OF_COUNT, &selection);
         split.gradient = split.gradient.add(gradient);
         split.tally.note(total, count);
         count

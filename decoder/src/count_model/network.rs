@@ -8,6 +8,10 @@ use crate::arithmetic::ONE;
 use crate::vector::{Vector, prefetch};
 use alloc::{boxed::Box, vec, vec::Vec};
 
+/// The number of the first dense feature of a count...
+pub const OF_COUNT: usize = 0;
+/// ...and of a split.
+pub const OF_SPLIT: usize = COUNT_FEATURES;
 /// The heads come after the dense features, as if they were one more.
 const HEADS: usize = COUNT_FEATURES + SPLIT_FEATURES;
 /// Splits between changes of the learning rates.
@@ -98,7 +102,7 @@ impl Network {
         first: usize,
         selection: &Selection<DENSE, HASHED>,
     ) {
-        let step = self.step(gradient, self.dense_rate >> first.min(1));
+        let step = self.step(gradient, if first == OF_SPLIT { self.dense_rate / 2 } else { self.dense_rate });
         let dense = &mut *self.dense;
         for (feature, &value) in selection.dense.iter().enumerate() {
             dense[dense_row(first + feature, value)].add(step);

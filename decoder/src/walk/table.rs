@@ -25,7 +25,7 @@ struct Part {
 }
 
 pub struct Table {
-    /// The children that have any group, smallest first.
+    /// The children that have any group. Each part's are in order, smallest first.
     children: Vec<Placed>,
     /// Lists of groups, each largest first. The node's own list is at the front.
     groups: Vec<Group>,

@@ -88,7 +88,7 @@ pub struct Contexts {
     left: usize,
     /// pair: c and a together, with the words between them.
     pair: usize,
-    /// triple: c and a together, with the first byte between them.
+    /// triple: c and a together, with the first byte of w.
     triple: usize,
     /// right-context: the end of wa.
     right: usize,

@@ -8,6 +8,10 @@ use crate::arithmetic::ONE;
 use crate::lab;
 use crate::vector::{Vector, prefetch};
 
+/// The number of the first dense feature of a count...
+pub const OF_COUNT: usize = 0;
+/// ...and of a split.
+pub const OF_SPLIT: usize = COUNT_FEATURES;
 /// The heads come after the dense features, as if they were one more.
 const HEADS: usize = COUNT_FEATURES + SPLIT_FEATURES;
 /// Splits between changes of the learning rates.
@@ -90,7 +94,7 @@ impl Network {
             }
         }
         for (feature, &row) in selection.hashed.iter().enumerate() {
-            if self.uses(HEADS + first.min(3) + feature) {
+            if self.uses(if first == OF_SPLIT { NAMES.len() - HASHED } else { HEADS } + feature) {
                 sum = sum.add(V::load(self.hashed[row].0));
             }
         }
@@ -105,7 +109,7 @@ impl Network {
         first: usize,
         selection: &Selection<DENSE, HASHED>,
     ) {
-        let step = self.step(gradient, self.dense_rate >> first.min(1));
+        let step = self.step(gradient, if first == OF_SPLIT { self.dense_rate / 2 } else { self.dense_rate });
         let dense = &mut *self.dense;
         for (feature, &value) in selection.dense.iter().enumerate() {
             dense[dense_row(first + feature, value)].add(step);
