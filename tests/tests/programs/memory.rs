@@ -56,7 +56,8 @@ fn every_limit_gives_the_output_or_one_line_about_memory() {
     let folder = Folder::new();
     folder.write("in", &text(70_000));
     folder.succeed("stc encode --transform paper in");
-    for kibibytes in (12_000..24_000).step_by(500) {
+    // The steps are fine where a worker thread is the first to run out.
+    for kibibytes in (12_000..16_000).step_by(100).chain((16_000..24_000).step_by(500)) {
         for call in ["stc encode --transform paper in", "unstc in.stc"] {
             let outcome = folder.run(&format!("ulimit -v {kibibytes}; {call} --threads 3 /dev/null"));
             let says_so = outcome.stderr.contains("out of memory") && outcome.stderr.lines().count() == 1;

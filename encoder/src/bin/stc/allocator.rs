@@ -1,13 +1,13 @@
 //! The system's allocator, with huge pages for large blocks and a clean exit when memory runs out.
 //!
-//! `unsafe` is needed here because an allocator cannot be written without it, and to call `madvise`.
+//! `unsafe` is needed here because an allocator cannot be written without it, and to call `madvise` and `_exit`.
 
 use crate::files;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
+use std::panic;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::{panic, process};
 
 /// Blocks from this size up get huge pages, and count as the memory in use.
 const LARGE: usize = 4 << 20;
@@ -112,5 +112,9 @@ fn exit_out_of_memory() -> ! {
         _ => writeln!(stderr, "stc: out of memory; try --block-size {} or fewer --threads", smaller_block_size()),
     };
     files::remove_temporary();
-    process::exit(1)
+    // `process::exit` would run this thread's destructors, and those of rayon's threads allocate.
+    unsafe extern "C" {
+        safe fn _exit(code: i32) -> !;
+    }
+    _exit(1)
 }
