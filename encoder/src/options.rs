@@ -12,6 +12,8 @@ pub const MAX_LANES: usize = 64;
 
 /// A block gets no more than a thread for each so many bytes: less work does not repay starting one.
 const BYTES_PER_THREAD: usize = 1 << 15;
+/// A thread's stack, and the little else that it needs to start.
+const MEMORY_PER_THREAD: usize = 5 << 19;
 
 /// Where the digits of a block go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -130,8 +132,16 @@ impl Options {
     /// Does the work on a block of `size` bytes in a pool of its own, leaving rayon's global pool alone.
     pub(crate) fn in_pool<T: Send>(&self, size: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
         let wanted = self.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(wanted.min(1 + size / BYTES_PER_THREAD)).build();
-        Ok(pool.map_err(|cause| Error::Threads(io::Error::other(cause)))?.install(work))
+        let threads = wanted.min(1 + size / BYTES_PER_THREAD);
+        // The C library aborts if memory runs out while a thread is starting. So first see that there is room for all
+        // of them, and take none for the work until all have started.
+        let mut room = Vec::<u8>::new();
+        room.try_reserve_exact(threads * MEMORY_PER_THREAD).map_err(|cause| Error::Threads(cause.into()))?;
+        drop(std::hint::black_box(room));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|cause| Error::Threads(io::Error::other(cause)))?;
+        pool.broadcast(|_| ());
+        Ok(pool.install(work))
     }
 }
 
