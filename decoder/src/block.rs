@@ -1,14 +1,12 @@
 //! A block's body: the payloads that its mode calls for, and the way from them to the content.
 
-use crate::component::Component;
+use crate::component::{Component, LARGEST};
 use crate::decomposition;
 use crate::digit_model::Digits;
 use crate::error::{Result, require};
 use crate::host::{self, Host, Job, Serial};
 use crate::varint;
 use alloc::vec::Vec;
-
-const MAX_BLOCK_SIZE: usize = 2047 << 20;
 
 // The modes that need a name here. Packed is 3 and paper is 5.
 const STORED: u8 = 0;
@@ -26,7 +24,7 @@ pub fn decode(
 ) -> Result<Vec<u8>> {
     let coded = body.len() as u64;
     if mode == STORED {
-        require(body.len() <= MAX_BLOCK_SIZE)?;
+        require(body.len() <= LARGEST)?;
         return admit(body.len(), coded).map(|_| body);
     }
     require(mode <= MODEL)?;

@@ -9,8 +9,8 @@ use alloc::vec::Vec;
 
 /// The widest level is stated in units of 2^this entries.
 const WIDTH_UNIT_BITS: u32 = 15;
-/// Rows are numbered in 31 bits.
-const LARGEST: usize = 2047 << 20;
+/// The most bytes in a component, and so in a block: rows are numbered in 31 bits.
+pub const LARGEST: usize = 2047 << 20;
 
 /// A payload whose header has been read.
 #[derive(Default)]
@@ -19,6 +19,8 @@ pub struct Component<'a> {
     /// The size of the text that the BWT was taken of.
     coded_size: usize,
     profile: u8,
+    /// Above 0, the count model has its extra features, and more hashed rows.
+    boost: u32,
     /// No level has more entries than this.
     widest: u64,
     streams: Vec<&'a [u8]>,
@@ -33,7 +35,8 @@ impl<'a> Component<'a> {
         let layout = varint::take(&mut payload, 1)?[0];
         let profile = layout & 3;
         let coded_size = if profile == profile::WORDS { varint::read(&mut payload)? } else { size };
-        let units = varint::read(&mut payload)?;
+        let needs = varint::read(&mut payload)?;
+        let (units, boost) = (needs / 4, needs as u32 % 4);
         // A level has at most two entries a row.
         require(
             0 < coded_size
@@ -42,7 +45,7 @@ impl<'a> Component<'a> {
                 && units <= (coded_size + 1) >> (WIDTH_UNIT_BITS - 1),
         )?;
         let streams = varint::streams(payload, 1 + layout as usize / 4)?;
-        Ok(Self { size, coded_size, profile, widest: (units as u64 + 1) << WIDTH_UNIT_BITS, streams })
+        Ok(Self { size, coded_size, profile, boost, widest: (units as u64 + 1) << WIDTH_UNIT_BITS, streams })
     }
 
     /// The most bytes that `decode` holds at once, its result included.
@@ -51,9 +54,10 @@ impl<'a> Component<'a> {
             return 0;
         }
         let (size, coded_size) = (self.size as u64, self.coded_size as u64);
-        let walking = 4 * coded_size + walk::memory(self.coded_size, self.widest, self.streams.len() as u64);
+        let walking =
+            4 * coded_size + walk::memory(self.coded_size, self.boost, self.widest, self.streams.len() as u64);
         // The second term covers the inverse BWT, and also the word codes: their tables are smaller than a lane.
-        walking.max(4 * coded_size + size + walk::memory(self.coded_size, 0, 1))
+        walking.max(4 * coded_size + size + walk::memory(self.coded_size, 0, 0, 1))
     }
 
     pub fn decode(&self, host: &dyn Host) -> Result<Vec<u8>> {
@@ -66,7 +70,7 @@ impl<'a> Component<'a> {
             (0..size.div_ceil(bwt::chain_length(size))).map(|_| 1 + coders[0].uniform(size as u32)).collect();
         let frequencies = profile::decode_root(self.profile, &mut coders[0], size as u32)?;
         let first_bytes = FirstBytes::new(&frequencies);
-        let network = profile::network(self.profile, size);
+        let network = profile::network(self.profile, size, self.boost);
         let lf = walk::walk(&frequencies, &first_bytes, restarts.remove(0), coders, network, self.widest, host)?;
         host.progress(Stage::InverseBwt, 0, size);
         restarts.push(0);

@@ -9,16 +9,22 @@ const WORD: u8 = 1;
 const LEAD: u8 = 2;
 const ESCAPE: u8 = 3;
 const CAPITAL: u8 = 4;
+const ALL_CAPITALS: u8 = 5;
 /// Added to the role of a byte that may follow a lead.
 const TRAIL: u8 = 8;
+
+/// The bits to flip in a word, in each case: plain, with a capital, and all capitals.
+const FLIPS: [u128; 3] = [0, 32, u128::MAX / 255 * 32];
 
 /// What a byte does. Every byte goes the same way, so that the loop has no branch to mispredict.
 #[derive(Clone, Copy, Default)]
 struct Step {
     letters: [u8; 16],
     length: u8,
-    /// Bits to flip in the next letter.
-    flip: u8,
+    /// The bits of the case that apply to these letters, those that last beyond them, and those that this step sets.
+    takes: u8,
+    keeps: u8,
+    sets: u8,
     /// The table of steps for the next byte.
     next: u16,
 }
@@ -27,6 +33,9 @@ impl Step {
     fn writing(word: &[u8]) -> Self {
         let mut step = Self { length: word.len() as u8, ..Self::default() };
         step.letters[..word.len()].copy_from_slice(word);
+        if step.letters[0].is_ascii_lowercase() {
+            (step.takes, step.keeps) = (3, 2);
+        }
         step
     }
 }
@@ -49,21 +58,21 @@ pub fn spell_out(mut text: &[u8], size: usize) -> Result<Vec<u8>> {
                     *step = word()?;
                 }
                 tables.push(table);
-                Step { next: tables.len() as u16 - 1, ..Step::default() }
+                Step { next: tables.len() as u16 - 1, keeps: 3, ..Step::default() }
             }
-            ESCAPE => Step { next: 1, ..Step::default() },
-            CAPITAL => Step { flip: 32, ..Step::default() },
+            ESCAPE => Step { next: 1, keeps: 3, ..Step::default() },
+            CAPITAL => Step { sets: 1, ..Step::default() },
+            ALL_CAPITALS => Step { sets: 2, ..Step::default() },
             _ => continue,
         };
     }
     let mut out = vec![0; size + 16];
-    let (mut at, mut table, mut flip) = (0, 0, 0);
+    let (mut at, mut table, mut case) = (0, 0, 0);
     for &byte in text {
         let step = &tables[table][byte as usize];
         let room = out.get_mut(at..at + 16).ok_or(Error::Damaged)?;
-        room.copy_from_slice(&step.letters);
-        room[0] = step.letters[0] ^ flip;
-        flip = (flip | step.flip) * (step.length == 0) as u8;
+        room.copy_from_slice(&(u128::from_le_bytes(step.letters) ^ FLIPS[(case & step.takes) as usize]).to_le_bytes());
+        case = case & step.keeps | step.sets;
         at += step.length as usize;
         table = step.next as usize;
     }

@@ -37,7 +37,7 @@ pub fn ablate(input: impl Read, options: &Options, host: &dyn Host) -> Result<Ve
     let mut variants: Vec<_> = transforms.map(|transform| Variant { transform, archive_bytes: 0 }).collect();
     container::for_each_block(input, options.block_size, |content, _| {
         options.in_pool(content.len(), || {
-            let bodies = block::encode_each(Arc::new(content.into()), &Mode::CODED, options.lanes, host);
+            let bodies = block::encode_each(Arc::new(content.into()), &Mode::CODED, options.tuning, host);
             for (variant, body) in variants.iter_mut().zip(bodies) {
                 variant.archive_bytes += (FRAME_BYTES + body.bytes.len()) as u64;
             }

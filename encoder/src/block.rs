@@ -3,7 +3,7 @@
 use crate::component::{self, Role};
 use crate::host::{Host, Stage};
 use crate::noise::surely_shrinks;
-use crate::options::{Options, Transform};
+use crate::options::{Options, Transform, Tuning};
 use crate::{choice, decomposition, digit_model, varint};
 use rayon::prelude::*;
 use std::borrow::Cow;
@@ -72,7 +72,7 @@ pub fn encode<'a>(content: Cow<'a, [u8]>, options: &Options, host: &dyn Host) ->
     };
     let content = Arc::new(content);
     let to_store = (modes.is_empty() || !surely_shrinks(&content)).then(|| Arc::clone(&content));
-    let best = encode_each(content, &modes, options.lanes, host).min_by_key(|body| body.bytes.len());
+    let best = encode_each(content, &modes, options.tuning, host).min_by_key(|body| body.bytes.len());
     match to_store {
         Some(content) if best.as_ref().is_none_or(|body| body.bytes.len() >= longest) => {
             Body::stored(Arc::unwrap_or_clone(content))
@@ -85,10 +85,10 @@ pub fn encode<'a>(content: Cow<'a, [u8]>, options: &Options, host: &dyn Host) ->
 pub fn encode_each<'a>(
     content: Content,
     modes: &[Mode],
-    lanes: Option<usize>,
+    tuning: Tuning,
     host: &dyn Host,
 ) -> impl Iterator<Item = Body<'a>> {
-    let encode_main = |text: Cow<[u8]>| component::encode(text, Role::Main, lanes, host);
+    let encode_main = |text: Cow<[u8]>| component::encode(text, Role::Main, tuning, host);
     let splitting = modes.strip_prefix(&[Mode::None]).unwrap_or(modes);
     let to_split = (!splitting.is_empty()).then(|| Arc::clone(&content));
     // The two main streams are coded one after the other, so that memory peaks little higher than for one.
@@ -102,7 +102,7 @@ pub fn encode_each<'a>(
             || content.iter().filter(|byte| byte.is_ascii_digit()).count() <= content.len() / 8;
         let main_stream = decomposition::main_stream(&content);
         let main = || encode_main(main_stream.into());
-        let digits = move || splitting.iter().map(|&mode| encode_digits(&content, mode, lanes, host)).collect();
+        let digits = move || splitting.iter().map(|&mode| encode_digits(&content, mode, tuning, host)).collect();
         if beside {
             // On one thread the digits go first, and let go of the content before the main stream's peak.
             return rayon::join(digits, main);
@@ -118,17 +118,19 @@ pub fn encode_each<'a>(
 }
 
 /// The payloads that follow the main stream's.
-fn encode_digits(content: &[u8], mode: Mode, lanes: Option<usize>, host: &dyn Host) -> Vec<Vec<u8>> {
+fn encode_digits(content: &[u8], mode: Mode, tuning: Tuning, host: &dyn Host) -> Vec<Vec<u8>> {
     let sides = match mode {
         Mode::Stored | Mode::None => Vec::new(),
         Mode::Raw => vec![decomposition::raw_stream(content)],
         Mode::Packed => decomposition::side_streams(content, false, true),
         Mode::Sorted => decomposition::side_streams(content, true, false),
         Mode::Paper => decomposition::side_streams(content, true, true),
-        Mode::Model => return vec![digit_model::encode(content, lanes, &Muted { host, but: Some(Stage::Digits) })],
+        Mode::Model => {
+            return vec![digit_model::encode(content, tuning.lanes, &Muted { host, but: Some(Stage::Digits) })];
+        }
     };
     let muted = Muted { host, but: None };
-    sides.into_par_iter().map(|side| component::encode(side.into(), Role::Side, lanes, &muted)).collect()
+    sides.into_par_iter().map(|side| component::encode(side.into(), Role::Side, tuning, &muted)).collect()
 }
 
 /// Keeps the progress of lesser work from mixing with the main stream's.

@@ -9,6 +9,7 @@ use crate::block::{self, Mode, Muted};
 use crate::decomposition::runs;
 use crate::host::{Host, Stage};
 use crate::noise::is_noise;
+use crate::options::{Effort, Tuning};
 use std::collections::HashSet;
 use std::sync::Arc;
 
@@ -51,8 +52,9 @@ pub fn candidates(content: &[u8], host: &dyn Host) -> Vec<Mode> {
 
 fn by_sample(content: &[u8], host: &dyn Host) -> Vec<Mode> {
     let sample = sample(content);
+    let quick = Tuning { lanes: Some(1), effort: Some(Effort::Normal) };
     let (bodies, fresh): (Vec<_>, _) = rayon::join(
-        || block::encode_each(Arc::new(sample.into()), &CONTENDERS, Some(1), host).collect(),
+        || block::encode_each(Arc::new(sample.into()), &CONTENDERS, quick, host).collect(),
         || fresh_share(content),
     );
     let [none, paper, model] = [0, 1, 2].map(|index| bodies[index].bytes.len() as u64);

@@ -4,6 +4,7 @@ use crate::arithmetic::Encoder;
 use crate::bwt::{Bwt, count_bytes};
 use crate::count_model::Network;
 use crate::host::{Host, Stage};
+use crate::options::{Effort, Tuning};
 use crate::profile::Profile;
 use crate::walk::{Walked, walk};
 use crate::{lab, varint, words};
@@ -11,6 +12,8 @@ use std::borrow::Cow;
 
 /// The widest level is stated in units of 2^this entries.
 const WIDTH_UNIT_BITS: u32 = 15;
+/// From this size on the effort is high by default: the extra features gain the most, and eight lanes share their time.
+const HIGH_EFFORT_SIZE: usize = 256_000_000;
 
 /// Which of a block's streams a component is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +23,7 @@ pub enum Role {
 }
 
 /// Codes `data` as a payload. Owned data is freed as soon as it has been used.
-pub fn encode(data: Cow<[u8]>, role: Role, lanes: Option<usize>, host: &dyn Host) -> Vec<u8> {
+pub fn encode(data: Cow<[u8]>, role: Role, tuning: Tuning, host: &dyn Host) -> Vec<u8> {
     let mut payload = Vec::new();
     let size = data.len();
     if size == 0 {
@@ -28,13 +31,17 @@ pub fn encode(data: Cow<[u8]>, role: Role, lanes: Option<usize>, host: &dyn Host
     }
     let source = Source::new(data, role, host);
     let (profile, coded_size) = (source.profile, source.text.len());
-    let walked = source.code(profile.network(coded_size), lanes.unwrap_or(default_lanes(size)), host);
+    let lanes = tuning.lanes.unwrap_or(default_lanes(size));
+    let high_effort = tuning.effort.map_or(size >= HIGH_EFFORT_SIZE, |effort| effort == Effort::High);
+    let boost = if high_effort { boost(coded_size, lanes) } else { 0 };
+    let walked = source.code(profile.network(coded_size, boost), lanes, host);
+    lab::show_weights(&walked.network);
     varint::write(&mut payload, size);
     payload.push(((walked.streams.len() - 1) << 2) as u8 | profile as u8);
     if profile == Profile::Words {
         varint::write(&mut payload, coded_size);
     }
-    varint::write(&mut payload, walked.widest >> WIDTH_UNIT_BITS);
+    varint::write(&mut payload, (walked.widest >> WIDTH_UNIT_BITS) * 4 + boost as usize);
     varint::write_streams(&mut payload, &walked.streams);
     payload
 }
@@ -47,6 +54,13 @@ fn default_lanes(size: usize) -> usize {
         64_000_000..256_000_000 => 4,
         _ => 8,
     }
+}
+
+/// How often to double the hashed rows for the extra features: at least once, and then while all the lanes' rows, of
+/// 32 bytes each, take at most two bytes for each byte of the text, or 16 MiB.
+fn boost(size: usize, lanes: usize) -> u32 {
+    let most_rows = (2 * size as u64).max(16 << 20) / 32;
+    (2..=3).rev().find(|boost| (lanes as u64) << (Network::hash_bits(size) + boost) <= most_rows).unwrap_or(1)
 }
 
 /// The text that the BWT is taken of.

@@ -49,4 +49,4 @@ pub use decomposition::{Stream, split};
 pub use error::{Error, Result};
 pub use host::{Host, Quiet, Stage};
 pub use ledger::{Block, Component, Ledger, inspect};
-pub use options::{DEFAULT_BLOCK_SIZE, MAX_BLOCK_SIZE, MAX_LANES, Options, Transform};
+pub use options::{DEFAULT_BLOCK_SIZE, Effort, MAX_BLOCK_SIZE, MAX_LANES, Options, Transform};

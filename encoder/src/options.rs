@@ -71,6 +71,35 @@ impl FromStr for Transform {
     }
 }
 
+/// How hard the count model works, in both directions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Effort {
+    /// It uses the features that save the most for their time.
+    Normal,
+    /// It also uses extra features, which are slow and gain more the larger the text is.
+    High,
+}
+
+impl FromStr for Effort {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "normal" => Ok(Self::Normal),
+            "high" => Ok(Self::High),
+            _ => Err(Error::Invalid("the effort must be normal or high".into())),
+        }
+    }
+}
+
+/// The choices that trade size against time. One that is not made follows the size of each stream.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tuning {
+    pub lanes: Option<usize>,
+    pub effort: Option<Effort>,
+}
+
 /// How to encode. Every choice but the number of threads can change the archive.
 ///
 /// ```
@@ -84,13 +113,18 @@ impl FromStr for Transform {
 pub struct Options {
     pub(crate) transform: Transform,
     threads: Option<usize>,
-    pub(crate) lanes: Option<usize>,
+    pub(crate) tuning: Tuning,
     pub(crate) block_size: usize,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { transform: Transform::Auto, threads: None, lanes: None, block_size: DEFAULT_BLOCK_SIZE as usize }
+        Self {
+            transform: Transform::Auto,
+            threads: None,
+            tuning: Tuning::default(),
+            block_size: DEFAULT_BLOCK_SIZE as usize,
+        }
     }
 }
 
@@ -116,7 +150,13 @@ impl Options {
         if !(1..=MAX_LANES).contains(&lanes) {
             return Err(Error::Invalid(format!("the number of lanes must be from 1 to {MAX_LANES}")));
         }
-        Ok(Self { lanes: Some(lanes), ..self })
+        Ok(Self { tuning: Tuning { lanes: Some(lanes), ..self.tuning }, ..self })
+    }
+
+    /// Sets how hard the count model works. The default is [`Effort::High`] for a stream of 256 MB or more.
+    #[must_use]
+    pub fn effort(self, effort: Effort) -> Self {
+        Self { tuning: Tuning { effort: Some(effort), ..self.tuning }, ..self }
     }
 
     /// Sets the bytes in a block, from 1 to [`MAX_BLOCK_SIZE`]. The default is [`DEFAULT_BLOCK_SIZE`].
@@ -155,6 +195,10 @@ mod tests {
             assert_eq!(transform.to_string().parse::<Transform>().unwrap(), transform);
         }
         assert!("stored".parse::<Transform>().unwrap_err().to_string().contains("none, raw"));
+        assert_eq!(
+            ["normal", "high", "max"].map(|name| name.parse().ok()),
+            [Some(Effort::Normal), Some(Effort::High), None]
+        );
     }
 
     #[test]

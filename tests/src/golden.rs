@@ -5,7 +5,7 @@ use crate::inputs::{crlf, every_bucket, fibonacci_word, pages, prose};
 use crate::random::Random;
 use crate::{encode, with};
 use stc_decoder::Error;
-use stc_encoder::{Options, Transform};
+use stc_encoder::{Effort, Options, Transform};
 use std::path::{Path, PathBuf};
 
 /// The input of the worked example in docs/format.md.
@@ -20,8 +20,14 @@ pub fn folder() -> PathBuf {
 pub struct Accepted {
     /// Its file's name, without the extension.
     pub name: String,
+    recipe: Recipe,
+}
+
+enum Recipe {
     /// The inputs and options of the archives that are joined in it.
-    pub parts: Vec<(Vec<u8>, Options)>,
+    Encoded(Vec<(Vec<u8>, Options)>),
+    /// A content, and a text of profile 2 that spells it as our encoder would not.
+    Respelled(Vec<u8>, Vec<u8>),
 }
 
 impl Accepted {
@@ -32,7 +38,10 @@ impl Accepted {
 
     /// What it decodes to.
     pub fn content(&self) -> Vec<u8> {
-        self.parts.iter().flat_map(|(input, _)| input.clone()).collect()
+        match &self.recipe {
+            Recipe::Encoded(parts) => parts.iter().flat_map(|(input, _)| input.clone()).collect(),
+            Recipe::Respelled(content, _) => content.clone(),
+        }
     }
 
     /// The line that `sha256sum` prints for the content on its standard input.
@@ -42,7 +51,10 @@ impl Accepted {
 
     /// What the encoder writes today.
     pub fn encode(&self) -> Vec<u8> {
-        self.parts.iter().flat_map(|(input, options)| encode(input, options)).collect()
+        match &self.recipe {
+            Recipe::Encoded(parts) => parts.iter().flat_map(|(input, options)| encode(input, options)).collect(),
+            Recipe::Respelled(content, text) => forge::put_together(&[respelled(content, text)]),
+        }
     }
 }
 
@@ -53,7 +65,7 @@ pub fn accepted() -> Vec<Accepted> {
     let blocks = |transform, size| with(transform).block_size(size).expect("in range");
     let binary = [(0..=255).collect(), Random(3).text(1500, b"\0\0\0\x01\x7f\xc0\xff")].concat();
     let mut vectors = Vec::new();
-    let mut add = |name: &str, parts| vectors.push(Accepted { name: name.into(), parts });
+    let mut add = |name: &str, parts| vectors.push(Accepted { name: name.into(), recipe: Recipe::Encoded(parts) });
 
     add("example", vec![(EXAMPLE.to_vec(), with(Paper))]);
     add("stored", vec![(Random(1).bytes(100), with(Auto))]);
@@ -71,14 +83,64 @@ pub fn accepted() -> Vec<Accepted> {
     add("model-pages", vec![(pages(6, 80), with(Model))]);
     add("model-three-lanes", vec![(pages(7, 300), lanes(Model, 3))]);
     add("four-lanes", vec![(Random(8).text(30_000, b"acgt"), lanes(None, 4))]);
-    add("words", vec![(prose(13, 70_000, 30), with(None))]);
-    add("words-and-restart-rows", vec![(prose(9, 600_000, 30), with(Model))]);
-    let strays = [prose(14, 70_000, 30), (0..=255).collect(), b"Pneumonoultramicroscopic ".repeat(40)].concat();
+    add("words", vec![(prose(13, 70_000, 100), with(None))]);
+    add("words-and-restart-rows", vec![(prose(9, 600_000, 100), with(Model))]);
+    let strays = [prose(14, 70_000, 200), (0..=255).collect(), b"Pneumonoultramicroscopic ".repeat(40)].concat();
     add("words-and-escapes", vec![(strays, with(None))]);
+    let capitals = prose(15, 40_000, 200);
+    let shouted = [&capitals[..], b"XMLParser CDs A_B ", &capitals.to_ascii_uppercase()].concat();
+    add("words-in-capitals", vec![(shouted, with(None))]);
+    // The more lanes there are, the smaller is the boost.
+    add("boost-1", vec![(Random(17).text(70_000, b"ab"), lanes(None, 64).effort(Effort::High))]);
+    add("boost-2", vec![(Random(18).text(40_000, b"acgt "), lanes(None, 64).effort(Effort::High))]);
+    add("boost-3", vec![(prose(16, 20_000, 200), with(None).effort(Effort::High))]);
     add("three-blocks", vec![(every_bucket(10, 2), blocks(Paper, 100))]);
     let joined = vec![(pages(11, 2), blocks(Model, 300)), (Vec::new(), with(Auto)), (prose(12, 200, 3), with(Raw))];
     add("joined", joined);
+    vectors.push(Accepted { name: "words-by-every-rule".into(), recipe: every_rule_of_words() });
     vectors
+}
+
+fn every_rule_of_words() -> Recipe {
+    // The roles `a` and `h` both leave a byte as it is, and `h` makes it a trail.
+    let mut text = vec![b'a'; 256];
+    for (&byte, role) in b"wxy<%^*t".iter().zip([1, 1, 1, 2, 3, 4, 5, b'h']) {
+        text[usize::from(byte)] = role;
+    }
+    text.extend(b"pair fifteenlettered  a-B ");
+    let spellings = [
+        ("^w", "Fifteenlettered"),
+        ("*ww.w", "FIFTEENLETTEREDFIFTEENLETTERED.fifteenlettered"),
+        ("^xa *axa", "a Aa"),
+        ("^%w *%w%wb%^b", "W WWB^b"),
+        ("^y *ya", "A-B A\rbA"),
+        ("^.a", ".a"),
+        ("^*ab *^ab ^^a", "AB Ab A"),
+        ("^<t *<w<t<^a", "Pair WPAIR^a"),
+    ];
+    let mut content = Vec::new();
+    // The content may not be shorter than its text.
+    for (spelling, meaning) in spellings.repeat(10) {
+        text.extend(spelling.bytes().chain([b' ']));
+        content.extend(meaning.bytes().chain([b' ']));
+    }
+    text.extend(b"*<");
+    Recipe::Respelled(content, text)
+}
+
+fn block(mode: u8, content: &[u8], body: Vec<u8>) -> Block {
+    Block { mode: mode | LAST, content_checksum: forge::crc32(0, content), body }
+}
+
+fn component(bytes: &[u8]) -> Vec<u8> {
+    forge::take_apart(&encode(bytes, &with(Transform::None))).remove(0).body
+}
+
+/// Under profile 1 a text with a stray byte has the root and weights of profile 2, so it can pose as respelled.
+fn respelled(content: &[u8], text: &[u8]) -> Block {
+    let (size, coded) = (forge::varint(text.len() as u64), component(text));
+    assert_eq!(coded[size.len()], 1);
+    block(1, content, [&forge::varint(content.len() as u64), &[2][..], &size, &coded[size.len() + 1..]].concat())
 }
 
 /// Bytes that every decoder must refuse.
@@ -136,9 +198,6 @@ pub fn refused() -> Vec<Refused> {
 ///
 /// Each has the checksum of the content that a decoder without the rule would be likely to give.
 fn forged() -> Vec<(&'static str, Block)> {
-    let block =
-        |mode: u8, content: &[u8], body| Block { mode: mode | LAST, content_checksum: forge::crc32(0, content), body };
-    let component = |bytes: &[u8]| forge::take_apart(&encode(bytes, &with(Transform::None))).remove(0).body;
     let paper = |content: &[u8], main: &[u8], sides: &[(usize, &[u8])]| {
         let mut payloads = vec![Vec::new(); 14];
         payloads[0] = component(main);
@@ -157,14 +216,11 @@ fn forged() -> Vec<(&'static str, Block)> {
     let acgt = Random(9).text(60_000, b"acgt");
     let mut understated = component(&acgt);
     understated[4] = 0;
-    // Under profile 1 a text with a stray byte has the root and weights of profile 2, so it can pose as respelled.
-    let respelled = |content: &[u8], rest: &[u8]| {
-        // Only `w` has a role: it is the one word.
+    let with_one_word = |content: &[u8], rest: &[u8]| {
+        // Only `w` has a role.
         let mut text = [&[b'.'; 256][..], rest].concat();
         (text[0], text[usize::from(b'w')]) = (0, 1);
-        let (size, coded) = (forge::varint(text.len() as u64), component(&text));
-        assert_eq!(coded[size.len()], 1);
-        block(1, content, [&forge::varint(content.len() as u64), &[2][..], &size, &coded[size.len() + 1..]].concat())
+        respelled(content, &text)
     };
     let model = forge::take_apart(&encode(b"x12", &with(Transform::Model))).remove(0).body;
     let two_digits = model[1 + usize::from(model[0])..].to_vec();
@@ -180,11 +236,11 @@ fn forged() -> Vec<(&'static str, Block)> {
         ("component-short", block(1, b"banana", banana[..banana.len() - 1].to_vec())),
         ("component-with-bytes-left", block(1, b"banana", [&banana[..], &[0]].concat())),
         ("closing-bits", block(1, b"banana", open_ended)),
-        ("width-over-the-rows", laid_out(&[0, 1])),
+        ("width-over-the-rows", laid_out(&[0, 4])),
         ("level-over-the-width", block(1, &acgt, understated)),
         ("lanes-without-a-wide-level", block(1, b"banana", two_lanes)),
-        ("word-of-16-bytes", respelled(&[b'a'; 480], &[&[b'a'; 16][..], b" ", &[b'w'; 30]].concat())),
-        ("words-short-of-the-size", respelled(&[b'a'; 451], &[&[b'a'; 15][..], b" ", &[b'w'; 30]].concat())),
+        ("word-of-16-bytes", with_one_word(&[b'a'; 480], &[&[b'a'; 16][..], b" ", &[b'w'; 30]].concat())),
+        ("words-short-of-the-size", with_one_word(&[b'a'; 451], &[&[b'a'; 15][..], b" ", &[b'w'; 30]].concat())),
         ("digit-in-the-main-stream", paper(b"x1", b"x1", &[(0, &[1])])),
         ("raw-byte-10", paper(b"x0", b"x9", &[(0, &[10])])),
         ("pair-byte-100", paper(b"x00", b"x99", &[(1, &[100])])),

@@ -1,7 +1,7 @@
 //! The component coder through both crates: its tables, word codes, lanes and stated width.
 
 use stc_decoder::Error;
-use stc_encoder::Transform;
+use stc_encoder::{Effort, Transform};
 use stc_tests::forge::{put_together, take_apart, varint};
 use stc_tests::inputs::prose;
 use stc_tests::random::Random;
@@ -28,7 +28,7 @@ fn each_crate_holds_a_true_copy_of_the_tables() {
 #[test]
 fn word_codes_survive_every_byte_capitals_and_long_words() {
     let mut random = Random(1);
-    let mut text = prose(2, 1_200_000, 30);
+    let mut text = prose(2, 1_200_000, 100);
     // Rare enough that these bytes still get roles, and so need escapes.
     for byte in (0..=255).cycle().take(2000) {
         let place = random.below(text.len());
@@ -39,9 +39,31 @@ fn word_codes_survive_every_byte_capitals_and_long_words() {
 }
 
 #[test]
+fn capitals_survive_in_any_pattern_and_do_not_turn_word_codes_off() {
+    let mut random = Random(7);
+    let mut text = prose(8, 200_000, 100);
+    text[100_000..].make_ascii_uppercase();
+    for alphabet in [&b"Aa"[..], b"AAAAAAAAAAAAb", b"THEthe _"] {
+        text.extend(random.text(5000, alphabet));
+    }
+    assert_eq!(layout("capitals", &text, 1) & 3, WORDS_PROFILE);
+}
+
+#[test]
+fn high_effort_round_trips_with_every_boost() {
+    let text = Random(9).text(70_000, b"acgt");
+    let boost = |lanes, effort| {
+        let archive = round_trip("boosted", &text, &with(Transform::None).lanes(lanes).unwrap().effort(effort));
+        take_apart(&archive)[0].body[varint(text.len() as u64).len() + 1] % 4
+    };
+    assert_eq!(boost(1, Effort::Normal), 0);
+    assert_eq!([64, 32, 1].map(|lanes| boost(lanes, Effort::High)), [1, 2, 3]);
+}
+
+#[test]
 fn text_that_is_not_ascii_prose_gets_no_word_codes() {
     let cyrillic = |byte| if u8::is_ascii_lowercase(&byte) { vec![0xd0, byte - b'a' + 0xa0] } else { vec![byte] };
-    let translated = prose(3, 100_000, 30).into_iter().flat_map(cyrillic).collect();
+    let translated = prose(3, 100_000, 200).into_iter().flat_map(cyrillic).collect();
     for text in [translated, b"abcdefghijklmnopqrstuvwxyz".repeat(4000)] {
         assert_ne!(layout("no prose", &text, 1) & 3, WORDS_PROFILE);
     }
@@ -72,7 +94,7 @@ fn a_level_wider_than_stated_is_refused() {
     let text = Random(6).text(200_000, b"acgt");
     let mut blocks = take_apart(&round_trip("wide", &text, &with(Transform::None)));
     let width = &mut blocks[0].body[varint(text.len() as u64).len() + 1];
-    assert!((2..128).contains(width));
-    *width -= 1;
+    assert!((8..128).contains(width));
+    *width -= 4;
     assert_eq!(decode(&put_together(&blocks)), Err(Error::Damaged));
 }

@@ -1,7 +1,7 @@
 //! The golden vectors hold both crates to format 1.
 
 use stc_decoder::{Host, Limits, Stage};
-use stc_tests::golden::{accepted, folder, refused};
+use stc_tests::golden::{Accepted, accepted, folder, refused};
 use stc_tests::{decode, decode_blocks, forge};
 use std::collections::BTreeSet;
 use std::fs;
@@ -69,13 +69,17 @@ impl Host for Witness {
 }
 
 #[test]
-fn the_vectors_cover_every_mode_every_profile_and_the_lanes() {
+fn the_vectors_cover_every_mode_profile_and_boost_and_the_lanes() {
     let blocks: Vec<_> = accepted().iter().flat_map(|vector| forge::take_apart(&read(&vector.path()))).collect();
     assert_eq!(blocks.iter().map(|block| block.mode & !forge::LAST).collect::<BTreeSet<_>>(), (0..7).collect());
     // A component's profile is in the low bits of the byte after its size.
     let components = blocks.iter().filter(|block| block.mode & !forge::LAST == 1);
-    let layouts = components.filter_map(|block| block.body.iter().skip_while(|&&byte| byte >= 128).nth(1));
-    assert_eq!(layouts.map(|layout| layout & 3).collect::<BTreeSet<_>>(), (0..4).collect());
+    let past_size =
+        |at| components.clone().filter_map(move |block| block.body.iter().skip_while(|&&byte| byte >= 128).nth(at));
+    assert_eq!(past_size(1).map(|layout| layout & 3).collect::<BTreeSet<_>>(), (0..4).collect());
+    // Its boost is in the low bits of the next byte, unless the profile is 2.
+    let boosts = past_size(1).zip(past_size(2)).filter(|(layout, _)| *layout & 3 != 2).map(|(_, needs)| needs & 3);
+    assert_eq!(boosts.collect::<BTreeSet<_>>(), (0..4).collect());
 
     let witness = |name: &str| {
         let witness = Witness::default();
@@ -83,6 +87,7 @@ fn the_vectors_cover_every_mode_every_profile_and_the_lanes() {
         witness
     };
     assert!(witness("four-lanes.stc").runs_of_four_jobs.into_inner() > 1);
-    assert!(witness("words-and-restart-rows.stc").words.into_inner());
-    assert!(!witness("profile-generic.stc").words.into_inner());
+    for Accepted { name, .. } in accepted() {
+        assert_eq!(witness(&format!("{name}.stc")).words.into_inner(), name.starts_with("words"), "{name}");
+    }
 }

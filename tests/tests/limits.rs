@@ -2,7 +2,7 @@
 
 use stc_decoder::Error::{MemoryLimit, OutputLimit};
 use stc_decoder::{Serial, decode};
-use stc_encoder::{MAX_BLOCK_SIZE, Options, Transform};
+use stc_encoder::{Effort, MAX_BLOCK_SIZE, Options, Transform};
 use stc_tests::inputs::{DIGITS, pages, prose};
 use stc_tests::random::Random;
 use stc_tests::{decode_blocks, encode, forge, limits, with};
@@ -74,6 +74,7 @@ fn decoding_stays_within_the_memory_named() {
         ("one byte", b"1".to_vec(), with(Transform::Model)),
         ("prose", prose(3, 600_000, 5000), with(Transform::Model)),
         ("pages", pages(4, 500), with(Transform::Paper).lanes(64).unwrap()),
+        ("high effort", prose(8, 200_000, 3000), with(Transform::None).lanes(4).unwrap().effort(Effort::High)),
         ("many runs", b"1 ".repeat(270_000), with(Transform::Paper)),
         ("many numbers", b"1 ".repeat(100_000), with(Transform::Model)),
         ("only digits", random.text(200_000, DIGITS), with(Transform::Raw)),

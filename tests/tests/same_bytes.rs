@@ -1,7 +1,7 @@
 //! Threads and vector instructions change no byte, in either direction.
 
 use stc_decoder::{Job, Limits};
-use stc_encoder::{Options, Transform, encode_stream};
+use stc_encoder::{Effort, Options, Transform, encode_stream};
 use stc_tests::inputs::{pages, patchwork, prose};
 use stc_tests::random::Random;
 use stc_tests::{decode_blocks, encode, with};
@@ -34,12 +34,12 @@ impl stc_decoder::Host for Threaded {
     }
 }
 
-/// Inputs for both profiles, large enough for their levels to be cut into lanes.
+/// Inputs for both profiles and both efforts, large enough for their levels to be cut into lanes.
 fn cases() -> [(Vec<u8>, Options); 3] {
     let text = [prose(1, 200_000, 3000), pages(2, 600)].concat();
     [
         (text.clone(), with(Transform::Model).lanes(4).unwrap()),
-        (text, with(Transform::Paper).lanes(3).unwrap()),
+        (text, with(Transform::Paper).lanes(3).unwrap().effort(Effort::High)),
         (patchwork(&mut Random(3), 120_000), with(Transform::Auto).lanes(2).unwrap()),
     ]
 }

@@ -38,10 +38,10 @@ impl Shared<'_> {
 }
 
 /// The most bytes that a walk needs besides its rows: two levels, and the lanes.
-pub fn memory(size: usize, widest: u64, lanes: u64) -> u64 {
+pub fn memory(size: usize, boost: u32, widest: u64, lanes: u64) -> u64 {
     // Besides its hashed rows a lane has its dense rows, its table, open and spare chunks, and the chunks that it can
     // fill before `admit` stops it. A tiny component has few of each.
-    let lane = (32 << Network::hash_bits(size)) + ((size as u64 + 8) << 15).min(14 << 20);
+    let lane = (32 << (Network::hash_bits(size) + boost)) + ((size as u64 + 8) << 15).min(14 << 20);
     2 * widest / queue::FULL_CHUNK * queue::CHUNK_BYTES + lanes * lane
 }
 

@@ -1,13 +1,15 @@
 //! What the model knows about a split and a count. Each feature selects one row of weights, by the low
 //! byte of its value.
 
+use super::extras::{EXTRAS_OF_COUNT, EXTRAS_OF_SPLIT};
 use super::network::{Network, Selection};
 
 pub const COUNT_FEATURES: usize = 10;
 pub const SPLIT_FEATURES: usize = 6;
 
-/// The features in the order of the network: of a count, of a split, then the hashed ones of each.
-pub const NAMES: [&str; COUNT_FEATURES + SPLIT_FEATURES + 4] = [
+/// The features in the order of the network: of a count, of a split, then the hashed ones of each, then the
+/// extras of each.
+pub const NAMES: [&str; COUNT_FEATURES + SPLIT_FEATURES + 4 + EXTRAS_OF_COUNT + EXTRAS_OF_SPLIT] = [
     "sizes",
     "balance",
     "share",
@@ -28,6 +30,15 @@ pub const NAMES: [&str; COUNT_FEATURES + SPLIT_FEATURES + 4] = [
     "pair",
     "triple",
     "right-context",
+    "long-left",
+    "across",
+    "right-triple",
+    "large-pair",
+    "next-pair",
+    "rival-groups",
+    "long-right",
+    "large-right",
+    "rival-children",
 ];
 
 /// The rows of an interval that have the same byte c before them.
@@ -54,10 +65,10 @@ pub struct Child {
 /// What is kept of a node's string w.
 #[derive(Clone, Copy, Default)]
 pub struct Spelling {
-    /// Its first two bytes, the first in the low half.
-    pub start: u16,
-    /// Its last two bytes.
-    pub end: u16,
+    /// Its first three bytes, the first lowest.
+    pub start: u32,
+    /// Its last three bytes, the last lowest.
+    pub end: u32,
     /// Its words after the first, up to 3; the letters at its start, up to 7; the letters at its end, up to 7.
     pub shape: u8,
 }
@@ -99,17 +110,16 @@ impl Contexts {
     pub fn new(network: &Network, spelling: Spelling, sides: Sides) -> Self {
         let between = u32::from(sides.small_children > 1) << 2 | u32::from(spelling.shape >> 6);
         Self {
-            left: network.hashed_rows(1 << 16 | u32::from(spelling.start)),
-            pair: network.hashed_rows(2 << 16 | between << 8 | u32::from(sides.small_child.byte)),
-            triple: network
-                .hashed_rows(4 << 16 | (u32::from(spelling.start) & 255) << 8 | u32::from(sides.small_child.byte)),
+            left: network.hashed_rows(1, spelling.start & 0xFFFF),
+            pair: network.hashed_rows(2, between << 8 | u32::from(sides.small_child.byte)),
+            triple: network.hashed_rows(3, (spelling.start & 255) << 8 | u32::from(sides.small_child.byte)),
             right: Self::right(network, spelling),
         }
     }
 
     #[inline(always)]
     pub fn right(network: &Network, spelling: Spelling) -> usize {
-        network.hashed_rows(3 << 16 | u32::from(spelling.end))
+        network.hashed_rows(4, spelling.end & 0xFFFF)
     }
 
     #[inline(always)]
@@ -141,8 +151,8 @@ impl Spelling {
         let (words, head, tail) = (self.shape >> 6, self.shape >> 3 & 7, self.shape & 7);
         let letter = is_letter(byte);
         Self {
-            start: self.start << 8 | u16::from(byte),
-            end: if depth < 2 { self.end << 8 | u16::from(byte) } else { self.end },
+            start: (self.start & 0xFFFF) << 8 | u32::from(byte),
+            end: if depth < 3 { self.end | u32::from(byte) << (8 * depth) } else { self.end },
             shape: (words + u8::from(!letter & (head > 0))).min(3) << 6
                 | (u8::from(letter) * (head + 1).min(7)) << 3
                 | (tail + u8::from(letter & (u32::from(tail) == depth))).min(7),

@@ -1,5 +1,6 @@
 //! The count model: turns a count into binary decisions, and gives each its probability.
 
+mod extras;
 mod features;
 pub mod history;
 mod network;
@@ -43,6 +44,16 @@ impl CountModel {
         self.network.prefetch(Contexts::right(&self.network, spelling) + usize::from(child.byte));
     }
 
+    /// Prefetches the extra rows for the count of `groups[at]`, if it can have one.
+    #[inline(always)]
+    fn expect_extras(&self, node: Node, sides: Sides, groups: &[Group], at: usize) {
+        if let Some(next) = groups.get(at + 1) {
+            for row in extras::of_count(&self.network, node.spelling, sides, groups[at].byte, next.byte).hashed {
+                self.network.prefetch(row);
+            }
+        }
+    }
+
     /// Starts a split. `earlier` tallies the node's earlier splits.
     #[inline(always)]
     pub fn begin_split<V: Vector>(&mut self, node: Node, sides: Sides, earlier: Tally, groups: &[Group]) -> Split<V> {
@@ -52,7 +63,13 @@ impl CountModel {
         }
         self.network.age();
         let selection = features::of_split(node, sides, contexts, earlier);
-        let sum = self.network.sum(V::splat(0), OF_SPLIT, &selection);
+        let mut sum = self.network.sum(V::splat(0), OF_SPLIT, &selection);
+        if self.network.extras {
+            for first in 0..PREFETCHED_GROUPS {
+                self.expect_extras(node, sides, groups, first);
+            }
+            sum = self.network.sum(sum, OF_SPLIT, &extras::of_split(&self.network, node.spelling, sides));
+        }
         Split { node, sides, contexts, selection, sum, gradient: V::splat(0), tally: Tally::default() }
     }
 
@@ -60,6 +77,10 @@ impl CountModel {
     #[inline(always)]
     pub fn end_split<V: Vector>(&mut self, split: Split<V>, earlier: Tally) -> Tally {
         self.network.learn(split.gradient, OF_SPLIT, &split.selection);
+        if self.network.extras {
+            let extras = extras::of_split(&self.network, split.node.spelling, split.sides);
+            self.network.learn(split.gradient, OF_SPLIT, &extras);
+        }
         Tally { whole: earlier.whole + split.tally.whole, divided: earlier.divided + split.tally.divided }
     }
 
@@ -78,7 +99,14 @@ impl CountModel {
         let (total, (small_room, large_room)) = (group.count, rooms);
         let selection =
             features::of_count(split.node, split.sides, split.contexts, split.tally, group, later.len() as u32, rooms);
-        let sum = self.network.sum(split.sum, OF_COUNT, &selection);
+        let mut sum = self.network.sum(split.sum, OF_COUNT, &selection);
+        let mut extras = None;
+        if self.network.extras {
+            self.expect_extras(split.node, split.sides, later, PREFETCHED_GROUPS - 1);
+            let rows = extras::of_count(&self.network, split.node.spelling, split.sides, group.byte, later[0].byte);
+            sum = self.network.sum(sum, OF_COUNT, &rows);
+            extras = Some(rows);
+        }
         let mut pass = Pass { model: self, hidden: sum.gate(sum), gradient: V::splat(0) };
         let (lowest, highest) = (total.saturating_sub(large_room), total.min(small_room));
         let span = highest - lowest;
@@ -96,6 +124,9 @@ impl CountModel {
         }
         let gradient = pass.gradient.gate(sum);
         self.network.learn(gradient, OF_COUNT, &selection);
+        if let Some(rows) = &extras {
+            self.network.learn(gradient, OF_COUNT, rows);
+        }
         split.gradient = split.gradient.add(gradient);
         split.tally.note(total, count);
     }

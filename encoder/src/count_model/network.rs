@@ -16,6 +16,10 @@ pub const OF_SPLIT: usize = COUNT_FEATURES;
 const HEADS: usize = COUNT_FEATURES + SPLIT_FEATURES;
 /// Splits between changes of the learning rates.
 const RATE_PERIOD: u32 = 256;
+/// Lessons from one fading to the next: a prime, so that no rhythm of splits and counts spares a kind of row.
+const FADE_PERIOD: u32 = 2039;
+/// What is left of a weight when it fades, out of 2^15.
+const FADE: i32 = 32768 - 64;
 
 /// Sixteen weights, aligned so that no row straddles two cache lines.
 #[derive(Clone, Copy, Default)]
@@ -32,9 +36,13 @@ pub struct Selection<const DENSE: usize, const HASHED: usize> {
 pub struct Network {
     /// 256 rows for each dense feature, then the heads.
     pub dense: Box<[Row; Self::DENSE_ROWS]>,
+    /// Whether the extra features are in use.
+    pub extras: bool,
     hashed: Vec<Row>,
     hash_shift: u32,
     splits: u32,
+    /// The calls of `learn` since the last fading.
+    lessons: u32,
     dense_rate: i32,
     hashed_rate: i32,
     head_rate: i32,
@@ -47,14 +55,17 @@ pub struct Network {
 impl Network {
     pub const DENSE_ROWS: usize = (HEADS + 1) * 256;
 
-    /// A network with all weights zero, for a component of `size` bytes.
-    pub fn new(size: usize) -> Self {
-        let hash_bits = Self::hash_bits(size);
+    /// A network with all weights zero, for a component of `size` bytes. Any `boost`, up to 3, turns on the extra
+    /// features, and doubles the hashed rows so many times.
+    pub fn new(size: usize, boost: u32) -> Self {
+        let hash_bits = Self::hash_bits(size) + boost;
         Self {
             dense: vec![Row::default(); Self::DENSE_ROWS].try_into().ok().expect("the length is the array's"),
+            extras: boost > 0,
             hashed: vec![Row::default(); (1 << hash_bits) + 256],
             hash_shift: 32 - hash_bits,
             splits: 0,
+            lessons: 0,
             dense_rate: 0,
             hashed_rate: 0,
             head_rate: 0,
@@ -64,8 +75,15 @@ impl Network {
     }
 
     /// The hashed rows grow with the size at first, then with its square root.
-    fn hash_bits(size: usize) -> u32 {
+    pub fn hash_bits(size: usize) -> u32 {
         (size.ilog2().max(10) - 4).min(size.ilog2() / 2 + 7).min(20)
+    }
+
+    /// The largest size of a weight among the dense features, the heads and the hashed features.
+    pub fn largest_weights(&self) -> [u16; 3] {
+        let (features, heads) = self.dense.split_at(HEADS * 256);
+        [features, heads, &self.hashed]
+            .map(|rows| rows.iter().flat_map(|row| row.0).map(i16::unsigned_abs).fold(0, u16::max))
     }
 
     /// Counts a split. The rates fall with the square root of that count, each to its floor.
@@ -93,8 +111,14 @@ impl Network {
                 sum = sum.add(V::load(self.dense[dense_row(first + feature, value)].0));
             }
         }
+        let first_hashed = match (DENSE, first) {
+            (0, OF_SPLIT) => NAMES.len() - HASHED,
+            (0, _) => HEADS + 4,
+            (_, OF_SPLIT) => HEADS + 3,
+            _ => HEADS,
+        };
         for (feature, &row) in selection.hashed.iter().enumerate() {
-            if self.uses(if first == OF_SPLIT { NAMES.len() - HASHED } else { HEADS } + feature) {
+            if self.uses(first_hashed + feature) {
                 sum = sum.add(V::load(self.hashed[row].0));
             }
         }
@@ -109,6 +133,17 @@ impl Network {
         first: usize,
         selection: &Selection<DENSE, HASHED>,
     ) {
+        // Weights that cancel each other could drift apart for ever, so rows fade a little as they are used.
+        self.lessons += 1;
+        if self.lessons == FADE_PERIOD {
+            self.lessons = 0;
+            for (feature, &value) in selection.dense.iter().enumerate() {
+                self.dense[dense_row(first + feature, value)].fade::<V>();
+            }
+            for &row in &selection.hashed {
+                self.hashed[row].fade::<V>();
+            }
+        }
         let step = self.step(gradient, if first == OF_SPLIT { self.dense_rate / 2 } else { self.dense_rate });
         let dense = &mut *self.dense;
         for (feature, &value) in selection.dense.iter().enumerate() {
@@ -149,10 +184,10 @@ impl Network {
         prefetch(&self.hashed, row);
     }
 
-    /// The first of the 256 hashed rows that a key has, one for each byte.
+    /// The first of the 256 hashed rows that a feature's 24-bit key has, one for each byte.
     #[inline(always)]
-    pub fn hashed_rows(&self, key: u32) -> usize {
-        (key.wrapping_mul(GOLDEN) >> self.hash_shift) as usize
+    pub fn hashed_rows(&self, feature: u32, key: u32) -> usize {
+        ((feature << 24 | key).wrapping_mul(GOLDEN) >> self.hash_shift) as usize
     }
 
     #[inline(always)]
@@ -165,6 +200,11 @@ impl Row {
     #[inline(always)]
     fn add<V: Vector>(&mut self, step: V) {
         self.0 = V::load(self.0).add(step).store();
+    }
+
+    #[inline(always)]
+    fn fade<V: Vector>(&mut self) {
+        self.0 = V::load(self.0).scale(V::splat(FADE)).store();
     }
 }
 

@@ -33,7 +33,6 @@ pub struct Walked {
     /// The entries of the widest level, from which a decoder knows its memory.
     pub widest: usize,
     /// The first lane's weights, as the walk left them.
-    #[cfg_attr(not(feature = "lab"), expect(dead_code, reason = "only the trainer reads them"))]
     pub network: Network,
 }
 

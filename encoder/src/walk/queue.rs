@@ -22,12 +22,12 @@ pub fn node_entry(row: u32, children: u32) -> u64 {
 /// A node's second entry.
 #[inline(always)]
 pub fn spelling_entry(spelling: Spelling) -> u64 {
-    u64::from(spelling.start) | u64::from(spelling.end) << 16 | u64::from(spelling.shape) << 32
+    u64::from(spelling.start) | u64::from(spelling.end) << 24 | u64::from(spelling.shape) << 48
 }
 
 #[inline(always)]
 pub fn spelling(entry: u64) -> Spelling {
-    Spelling { start: entry as u16, end: (entry >> 16) as u16, shape: (entry >> 32) as u8 }
+    Spelling { start: entry as u32 & 0xFF_FFFF, end: (entry >> 24) as u32 & 0xFF_FFFF, shape: (entry >> 48) as u8 }
 }
 
 #[inline(always)]

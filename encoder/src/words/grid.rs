@@ -3,11 +3,12 @@
 //! The walk meets a code's lead first from the text before it, and its trail first from the text after it. So words
 //! that follow the same things should share a lead, and words that are followed by the same things a trail.
 
-use super::token::{Word, WordMap, tokens};
+use super::sample::Sample;
+use super::token::Word;
 use crate::count_model::log;
 use rayon::prelude::*;
 
-/// Kinds of neighbour: each of the commonest tokens, the capital flag, and all the rest.
+/// Kinds of neighbour: each of the commonest tokens, either capital flag, and all the rest.
 const KINDS: usize = 256;
 const FLAG: u8 = 254;
 const OTHER: u8 = 255;
@@ -19,7 +20,8 @@ const ROUNDS: usize = 6;
 type Neighbours = [Vec<(u8, u32)>; 2];
 
 /// The `words`, commonest first, in the cells of a `side` by `side` square. `ranked` lists all common tokens.
-pub fn arrange(words: &[Word], side: usize, ranked: &[Word], sample: &[&[u8]]) -> Vec<Word> {
+/// Both lists hold places in the sample's entries.
+pub fn arrange(words: &[usize], side: usize, ranked: &[usize], sample: &Sample) -> Vec<Word> {
     let neighbours = count_neighbours(words, ranked, sample);
     let mut cells: Vec<[usize; 2]> = (0..words.len()).map(|word| [word % side, word / side]).collect();
     // The common words shape the classes, so the early rounds need no others.
@@ -35,37 +37,25 @@ pub fn arrange(words: &[Word], side: usize, ranked: &[Word], sample: &[&[u8]]) -
     }
     let mut square = vec![Word::default(); side * side];
     for (&[line, column], &word) in cells.iter().zip(words) {
-        square[line * side + column] = word;
+        square[line * side + column] = sample.entries[word].word;
     }
     square
 }
 
-fn count_neighbours(words: &[Word], ranked: &[Word], sample: &[&[u8]]) -> Vec<Neighbours> {
-    // One look-up gives both a token's kind and, above it, its place in `words` plus one.
-    let mut known: WordMap =
-        words.iter().zip(1..).map(|(&word, place)| (word, place << 8 | u32::from(OTHER))).collect();
-    for (&word, kind) in ranked.iter().zip(0..FLAG) {
-        let entry = known.entry(word).or_default();
-        *entry = *entry & !255 | u32::from(kind);
-    }
-    let pairs_in = |piece: &&[u8]| {
-        let mut pairs = Vec::new();
-        let mut last = u32::from(OTHER);
-        for token in tokens(piece).filter(|token| token.bytes != b" ") {
-            let this = known.get(&token.word).map_or(OTHER.into(), |&entry| entry);
-            let kind = |entry: u32| if token.bytes[0].is_ascii_uppercase() { FLAG.into() } else { entry & 255 };
-            pairs.push([this & !255 | kind(last), last & !255 | kind(this)]);
-            last = this;
-        }
-        pairs
-    };
+fn count_neighbours(words: &[usize], ranked: &[usize], sample: &Sample) -> Vec<Neighbours> {
+    // For each entry: its place in `words` plus one, and its kind.
+    let mut known = vec![(0u16, OTHER); sample.entries.len()];
+    words.iter().zip(1..).for_each(|(&entry, place)| known[entry].0 = place);
+    ranked.iter().zip(0..FLAG).for_each(|(&entry, kind)| known[entry].1 = kind);
     let mut counts = vec![[0u16; 2]; (words.len() + 1) * KINDS];
-    for pieces in sample.chunks(32) {
-        for pair in pieces.par_iter().map(pairs_in).collect::<Vec<_>>().into_iter().flatten() {
-            for (way, slot) in pair.into_iter().enumerate() {
-                counts[slot as usize][way] = counts[slot as usize][way].saturating_add(1);
-            }
-        }
+    let mut note = |place: u16, way: usize, kind: u8| {
+        let count = &mut counts[usize::from(place) * KINDS + usize::from(kind)][way];
+        *count = count.saturating_add(1);
+    };
+    for pair in sample.uses.windows(2).filter(|pair| pair[1].is_fresh()) {
+        let [(first, first_kind), (second, second_kind)] = [pair[0], pair[1]].map(|used| known[used.entry()]);
+        note(second, 0, first_kind);
+        note(first, 1, if pair[1].is_flagged() { FLAG } else { second_kind });
     }
     let listed = |counts: &[[u16; 2]], way: usize| {
         (0..=255).zip(counts.iter().map(|count| u32::from(count[way]))).filter(|&(_, count)| count > 0).collect()

@@ -1,23 +1,20 @@
 //! Capital flags and word codes: a shorter spelling of a text, with its dictionary in front.
 
 mod grid;
+mod sample;
 mod token;
 
 use crate::count_model::is_letter;
 use rayon::prelude::*;
-use token::{Word, WordMap, tokens};
+use sample::Sample;
+use token::{Case, Word, WordMap, tokens};
 
 /// Below this size a dictionary costs more than it saves.
 const SMALLEST_TEXT: usize = 1 << 16;
-/// Words are chosen from this many pieces of the text, evenly spread, or from an eighth of it if that is more.
-const SAMPLE_PIECES: usize = 512;
-const PIECE: usize = 1 << 15;
-/// A word used less often than this does not repay its place in the dictionary.
-const FEWEST_USES: usize = 28;
+/// A word with fewer fresh uses than this does not repay its place in the dictionary.
+const FEWEST_USES: usize = 16;
 /// A text with fewer common words than this is not prose.
 const FEWEST_WORDS: usize = 48;
-/// Different tokens that are counted.
-const MOST_TOKENS: usize = 400_000;
 /// Bytes respelled in one job.
 const JOB: usize = 1 << 22;
 
@@ -31,6 +28,8 @@ const LEAD: u8 = 2;
 const ESCAPE: u8 = 3;
 /// The next letter is a capital.
 const CAPITAL: u8 = 4;
+/// The next run of letters is all capitals.
+const ALL_CAPITALS: u8 = 5;
 /// Added to the role of a byte that may follow a lead.
 const TRAIL: u8 = 8;
 
@@ -38,6 +37,7 @@ struct Dictionary {
     roles: [u8; 256],
     escape: u8,
     capital: u8,
+    all_capitals: u8,
     /// A word's code in the two low bytes, and the code's length above them.
     codes: WordMap,
     /// The roles and the words, as the decoder reads them.
@@ -57,28 +57,25 @@ pub fn respell(text: &[u8], frequencies: &[u32; 256]) -> Option<Vec<u8>> {
 
 impl Dictionary {
     fn choose(text: &[u8], frequencies: &[u32; 256]) -> Option<Self> {
-        let spacing = (text.len() / SAMPLE_PIECES).clamp(PIECE, 8 * PIECE);
-        let sample: Vec<&[u8]> = text.chunks(spacing).map(|part| &part[..part.len().min(PIECE)]).collect();
-        let sampled: usize = sample.iter().map(|piece| piece.len()).sum();
-        let counts = count_tokens(&sample);
-        let least = (FEWEST_USES * sampled / text.len()).max(4) as u32;
-        let mut ranked: Vec<Word> =
-            counts.iter().filter(|&(_, &count)| count >= least).map(|(&word, _)| word).collect();
-        ranked.sort_by_cached_key(|word| (!counts[word], *word));
+        let sample = Sample::new(text);
+        let ranked = sample.ranked((FEWEST_USES * sample.bytes / text.len()).max(4) as u32);
+        let length = |word: usize| sample.entries[word].word.length();
 
         let mut spare = spare_bytes(frequencies, text.len());
-        let (escape, capital) = (spare.remove(0), spare.remove(0));
-        let mut words: Vec<Word> = ranked.iter().copied().filter(|word| word.length() > 1).collect();
-        let singles: Vec<Word> = words.drain(..words.len().min(spare.len() / 8)).collect();
-        words.retain(|word| word.length() > 2);
+        let [escape, capital, all_capitals] = [(); 3].map(|()| spare.remove(0));
+        let mut words: Vec<usize> = ranked.iter().copied().filter(|&word| length(word) > 1).collect();
+        let singles: Vec<usize> = words.drain(..words.len().min(spare.len() / 4)).collect();
+        words.retain(|&word| length(word) > 2);
         let side = (spare.len() - singles.len()).min(words.len().isqrt());
         words.truncate(side * side);
-        let saved = |words: &[Word], code: usize| -> usize {
-            words.iter().map(|word| (word.length() - code) * counts[word] as usize).sum()
+        let saved = |words: &[usize], code: usize| -> usize {
+            words.iter().map(|&word| (length(word) - code) * sample.entries[word].uses as usize).sum()
         };
-        let flags = sample.iter().flat_map(|piece| *piece).filter(|byte| byte.is_ascii_uppercase()).count();
+        let flags = sample.uses.iter().filter(|used| used.is_flagged()).count();
         // Where the text hardly shrinks, the flags and the dictionary cost more than the codes gain.
-        if singles.len() + words.len() < FEWEST_WORDS || saved(&singles, 1) + saved(&words, 2) < flags + sampled / 20 {
+        if singles.len() + words.len() < FEWEST_WORDS
+            || saved(&singles, 1) + saved(&words, 2) < flags + sample.bytes / 20
+        {
             return None;
         }
 
@@ -89,17 +86,23 @@ impl Dictionary {
         grid_bytes.sort_unstable();
         let (leads, trails) = (&grid_bytes[..side], &grid_bytes[grid_bytes.len() - side..]);
         let mut roles = [LITERAL; 256];
-        for (bytes, role) in
-            [(&*single_bytes, WORD), (leads, LEAD), (trails, TRAIL), (&[escape], ESCAPE), (&[capital], CAPITAL)]
-        {
+        for (bytes, role) in [
+            (&*single_bytes, WORD),
+            (leads, LEAD),
+            (trails, TRAIL),
+            (&[escape], ESCAPE),
+            (&[capital], CAPITAL),
+            (&[all_capitals], ALL_CAPITALS),
+        ] {
             bytes.iter().for_each(|&byte| roles[usize::from(byte)] |= role);
         }
-        let mut dictionary = Self { roles, escape, capital, codes: WordMap::default(), header: roles.to_vec() };
+        let mut dictionary =
+            Self { roles, escape, capital, all_capitals, codes: WordMap::default(), header: roles.to_vec() };
         let (mut singles, mut square) =
             (singles.into_iter(), grid::arrange(&words, side, &ranked, &sample).into_iter());
         for (byte, role) in (0..).zip(roles) {
             if role == WORD {
-                dictionary.define(singles.next()?, 1 << 16 | byte);
+                dictionary.define(sample.entries[singles.next()?].word, 1 << 16 | byte);
             }
             for &trail in trails.iter().filter(|_| role & !TRAIL == LEAD) {
                 dictionary.define(square.next()?, 2 << 16 | u32::from(trail) << 8 | byte);
@@ -117,16 +120,17 @@ impl Dictionary {
     fn apply(&self, text: &[u8]) -> Vec<u8> {
         let mut out = Vec::with_capacity(text.len());
         for token in tokens(text) {
-            let (first, rest) = (token.bytes[0], &token.bytes[1..]);
-            if first.is_ascii_uppercase() {
-                out.push(self.capital);
+            match token.case {
+                Case::Plain => {}
+                Case::Capital => out.push(self.capital),
+                Case::AllCapitals => out.push(self.all_capitals),
             }
-            if let Some(code) = if rest.is_empty() { None } else { self.codes.get(&token.word) } {
+            if let Some(code) = if token.bytes.len() == 1 { None } else { self.codes.get(&token.word) } {
                 out.extend_from_slice(&code.to_le_bytes()[..2]);
                 out.truncate(out.len() - 2 + (code >> 16) as usize);
                 continue;
             }
-            for byte in std::iter::once(first.to_ascii_lowercase()).chain(rest.iter().copied()) {
+            for byte in token.bytes.iter().map(u8::to_ascii_lowercase) {
                 if self.roles[usize::from(byte)] != LITERAL {
                     out.push(self.escape);
                 }
@@ -137,20 +141,7 @@ impl Dictionary {
     }
 }
 
-fn count_tokens(sample: &[&[u8]]) -> WordMap {
-    let mut counts = WordMap::default();
-    for token in sample.iter().flat_map(|piece| tokens(piece)) {
-        // Most long runs in binary data are seen once. Common words come early, so they are in before this fills.
-        if counts.len() < MOST_TOKENS {
-            *counts.entry(token.word).or_default() += 1;
-        } else if let Some(count) = counts.get_mut(&token.word) {
-            *count += 1;
-        }
-    }
-    counts
-}
-
-/// The bytes that can be given roles, rarest first. The capitals always can, since the flag replaces them.
+/// The bytes that can be given roles, rarest first. The capitals always can, since the flags replace them.
 fn spare_bytes(frequencies: &[u32; 256], size: usize) -> Vec<u8> {
     let uses = |byte: u8| if byte.is_ascii_uppercase() { 0 } else { frequencies[usize::from(byte)] as usize };
     let mut bytes: Vec<u8> =

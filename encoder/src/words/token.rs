@@ -5,8 +5,10 @@ use std::hash::{BuildHasherDefault, Hasher};
 
 /// The most bytes in a word. A longer run of letters is cut into several.
 const LONGEST: usize = 15;
+/// A one in each of sixteen bytes.
+const EACH: u128 = u128::MAX / 255;
 
-/// A token without its capital: its bytes from the low end up, and its length in the top byte.
+/// A token in small letters: its bytes from the low end up, and its length in the top byte.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Word(u128);
 
@@ -20,31 +22,49 @@ impl Word {
     }
 }
 
-/// A letter and the small letters after it, or any other byte alone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Case {
+    Plain,
+    Capital,
+    AllCapitals,
+}
+
+/// A letter and the small letters after it, a run of capitals, or any other byte alone.
 ///
 /// Only ASCII counts: codes for the words of other scripts made Russian, Japanese and Chinese 1% to 6% larger.
 pub struct Token<'a> {
     pub bytes: &'a [u8],
     pub word: Word,
+    pub case: Case,
 }
 
 pub fn tokens(mut text: &[u8]) -> impl Iterator<Item = Token<'_>> {
     std::iter::from_fn(move || {
-        let first = *text.first()?;
         let window = text
             .first_chunk()
             .copied()
             .unwrap_or_else(|| std::array::from_fn(|at| text.get(at).map_or(0, |&byte| byte)));
-        let window = u128::from_le_bytes(window) | u128::from(first.to_ascii_lowercase());
-        let length = small_letters(window).clamp(1, LONGEST);
+        let window = u128::from_le_bytes(window);
+        let (case, window, length) = match capitals(text) {
+            0 => (Case::Plain, window, small_letters(window)),
+            1 => (Case::Capital, window | 32, small_letters(window | 32)),
+            run => (Case::AllCapitals, window | (EACH * 32), run),
+        };
+        let length = length.clamp(1, LONGEST);
         let bytes = text.split_off(..length)?;
-        Some(Token { bytes, word: Word(window & ((1 << (8 * length)) - 1) | (length as u128) << 120) })
+        Some(Token { bytes, word: Word(window & ((1 << (8 * length)) - 1) | (length as u128) << 120), case })
     })
+}
+
+/// How many capitals the first token has. A run's flag would also raise a small letter after it, so the run leaves its
+/// last capital to that letter, and to whatever follows the end of this piece of text.
+fn capitals(text: &[u8]) -> usize {
+    let run = text.iter().take(LONGEST).take_while(|byte| byte.is_ascii_uppercase()).count();
+    run - usize::from(run > 1 && text.get(run).is_none_or(u8::is_ascii_lowercase))
 }
 
 /// How many of the sixteen bytes, from the low end, are small letters. All are tested at once, in their top bits.
 fn small_letters(window: u128) -> usize {
-    const EACH: u128 = u128::MAX / 255;
     let ascii = window & (EACH * 127);
     let from_a = ascii + EACH * (128 - b'a' as u128);
     let past_z = ascii + EACH * (127 - b'z' as u128);
@@ -70,5 +90,22 @@ impl Hasher for WordHasher {
 
     fn finish(&self) -> u64 {
         self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_of_capitals_is_never_followed_by_a_small_letter_or_the_end() {
+        let spelled = |token: Token| {
+            let flag = ["", "^", "*"][token.case as usize];
+            flag.chars().chain(token.word.bytes().map(char::from)).collect::<String>()
+        };
+        let cut = |text: &str| tokens(text.as_bytes()).map(spelled).collect::<Vec<_>>().join("|");
+        assert_eq!(cut("USA_XMLParser,A"), "*usa|_|*xml|^parser|,|^a");
+        assert_eq!(cut("CDs END"), "^c|^ds| |*en|^d");
+        assert_eq!(cut("ABCDEFGHIJKLMNOp."), "*abcdefghijklmn|^op|.");
     }
 }

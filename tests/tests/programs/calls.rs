@@ -74,6 +74,7 @@ fn a_wrong_call_exits_2_and_writes_nothing() {
         ("stc encode --transform best text", "paper"),
         ("stc encode --threads 0 text", "1 or more"),
         ("stc encode --lanes 65 text", "64"),
+        ("stc encode --effort most text", "normal or high"),
         ("stc encode --block-size 0 text", "2047 MiB"),
         ("stc encode --block-size 2GiB missing", "2047 MiB"),
         ("stc encode --block-size lots text", "64MiB"),

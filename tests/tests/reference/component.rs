@@ -18,11 +18,12 @@ pub fn decode(mut payload: &[u8], trace: &mut Trace) -> Result<Vec<u8>> {
     let (profile, lanes) = (layout % 4, usize::from(layout / 4) + 1);
     let n = if profile == WORD_CODES { take_varint(&mut payload)? } else { size };
     require((1..=size).contains(&n), "n is from 1 to size")?;
-    let width = take_varint(&mut payload)?;
+    let (width, boost) = take_varint(&mut payload).map(|both| (both / 4, (both % 4) as u32))?;
     require(width <= (n + 1) >> 14, "width is at most (n + 1) / 2^14")?;
     trace.line(|| {
         let streams = list(payload, |byte| format!("{byte:02x}"));
-        format!("size {size}; layout {layout}: profile {profile}, {lanes} lane; width {width}; coded stream {streams}")
+        let layout = format!("layout {layout}: profile {profile}, {lanes} lane");
+        format!("size {size}; {layout}; width {width}, boost {boost}; coded stream {streams}")
     });
     let mut streams: Vec<_> = stream_list(payload, lanes)?.into_iter().map(CodedStream::new).collect();
 
@@ -37,7 +38,7 @@ pub fn decode(mut payload: &[u8], trace: &mut Trace) -> Result<Vec<u8>> {
     });
 
     let first_bytes = profile::first_bytes(&root);
-    let model = CountModel::new(profile::starting_weights(profile), n);
+    let model = CountModel::new(profile::starting_weights(profile), n, boost);
     let lf = Walk::new(&first_bytes, primary, streams, model, trace).run(&root, width as usize)?;
     let text = bwt::invert(&lf, &first_bytes, &restart_rows, chain, trace);
     if profile == WORD_CODES { words::spell_out(&text, size as usize) } else { Ok(text) }

@@ -10,6 +10,7 @@ use crate::worked_example::{Trace, shown};
 pub type Row = [i16; 16];
 
 const GOLDEN_RATIO: u32 = 0x9e37_79b1;
+const FIRST_EXTRA_FEATURE: u32 = 5;
 
 static SQUASH: LazyLock<[i32; 1024]> = LazyLock::new(|| {
     let (mut squash, mut odds) = ([0; 1024], 64520u64 << 16);
@@ -32,6 +33,12 @@ fn scale(a: Row, k: i32) -> Row {
 
 fn gate(a: Row, b: Row) -> Row {
     from_fn(|i| if b[i] > 0 { a[i] } else { 0 })
+}
+
+fn fade(table: &mut [Row], rows: &[usize]) {
+    for &row in rows {
+        table[row] = scale(table[row], 32704);
+    }
 }
 
 fn half(x: i32, top: i32) -> i32 {
@@ -70,10 +77,17 @@ pub struct Sides<'a> {
     pub depth: usize,
 }
 
+/// The rows that the features of a split or of a count select.
+struct Selection {
+    dense: Vec<usize>,
+    hashed: Vec<usize>,
+    /// The hashed rows of the extra features, which have a lesson of their own.
+    extra: Vec<usize>,
+}
+
 pub struct Split<'a> {
     sides: Sides<'a>,
-    dense_rows: [usize; 6],
-    hashed_row: usize,
+    rows: Selection,
     sum: Row,
     gradient: Row,
     tally: Tally,
@@ -86,6 +100,8 @@ pub struct Count {
     pub lowest: usize,
     pub highest: usize,
     pub later: usize,
+    /// The next group's byte.
+    pub d: u8,
 }
 
 #[derive(Clone, Default)]
@@ -94,34 +110,61 @@ pub struct CountModel {
     hashed: Vec<Row>,
     /// The page's H.
     hash_bits: u32,
+    boost: u32,
     dither: u32,
     splits: u32,
+    lessons: u32,
     dense_rate: i32,
     hashed_rate: i32,
     head_rate: i32,
 }
 
 impl CountModel {
-    pub fn new(dense: Vec<Row>, n: usize) -> Self {
+    pub fn new(dense: Vec<Row>, n: usize, boost: u32) -> Self {
         let l = n.ilog2();
-        let hash_bits = (l.max(10) - 4).min(l / 2 + 7).min(20);
-        Self { dense, hashed: vec![[0; 16]; (1 << hash_bits) + 256], hash_bits, ..Self::default() }
+        let hash_bits = boost + (l.max(10) - 4).min(l / 2 + 7).min(20);
+        Self { dense, hashed: vec![[0; 16]; (1 << hash_bits) + 256], hash_bits, boost, ..Self::default() }
     }
 
     fn step(&self, a: Row, rate: i32) -> Row {
         plus(scale(a, rate), [(self.dither >> 28) as i16; 16]).map(|number| number >> 4)
     }
 
-    fn select_hashed(&self, key: i32, byte: u8) -> usize {
-        ((key as u32).wrapping_mul(GOLDEN_RATIO) >> (32 - self.hash_bits)) as usize + usize::from(byte)
+    /// Each hashed feature is its j, its key and its byte.
+    fn select(&self, dense: &[usize], hashed_features: &[(u32, u32, u8)]) -> Selection {
+        let mut rows = Selection { dense: dense.to_vec(), hashed: Vec::new(), extra: Vec::new() };
+        for &(j, key, byte) in hashed_features {
+            let hash = ((j << 24) + key).wrapping_mul(GOLDEN_RATIO) >> (32 - self.hash_bits);
+            let row = hash as usize + usize::from(byte);
+            if j < FIRST_EXTRA_FEATURE {
+                rows.hashed.push(row);
+            } else if self.boost > 0 {
+                rows.extra.push(row);
+            }
+        }
+        rows
     }
 
-    fn sum(&self, from: Row, dense_rows: &[usize], hashed_rows: &[usize]) -> Row {
-        let dense = dense_rows.iter().map(|&row| self.dense[row]);
-        dense.chain(hashed_rows.iter().map(|&row| self.hashed[row])).fold(from, plus)
+    fn sum(&self, from: Row, rows: &Selection) -> Row {
+        let dense = rows.dense.iter().map(|&row| self.dense[row]);
+        let hashed = rows.hashed.iter().chain(&rows.extra).map(|&row| self.hashed[row]);
+        dense.chain(hashed).fold(from, plus)
     }
 
-    fn teach(&mut self, g: Row, dense_rate: i32, dense_rows: &[usize], hashed_rows: &[usize]) {
+    fn teach(&mut self, g: Row, dense_rate: i32, rows: &Selection) {
+        self.lesson(g, dense_rate, &rows.dense, &rows.hashed);
+        if !rows.extra.is_empty() {
+            self.lesson(g, dense_rate, &[], &rows.extra);
+        }
+    }
+
+    fn lesson(&mut self, g: Row, dense_rate: i32, dense_rows: &[usize], hashed_rows: &[usize]) {
+        self.lessons += 1;
+        if self.lessons == 2039 {
+            self.lessons = 0;
+            fade(&mut self.dense, dense_rows);
+            fade(&mut self.hashed, hashed_rows);
+        }
         for &row in dense_rows {
             self.dense[row] = plus(self.dense[row], self.step(g, dense_rate));
         }
@@ -148,9 +191,14 @@ impl CountModel {
         let node_tally = 32 * half(log(kb), 7) + 16 * i32::from(ks > 1) + tally;
         let dense_rows =
             select_dense(10, [small.history, small.byte.into(), large.byte.into(), shape, rooms, node_tally]);
-        let hashed_row = self.select_hashed((3 << 16) + end, small.byte);
-        let sum = self.sum([0; 16], &dense_rows, &[hashed_row]);
-        Split { sides, dense_rows, hashed_row, sum, gradient: [0; 16], tally: Tally::default() }
+        let (end1, end2) = (end % (1 << 8), end % (1 << 16));
+        let right_context = (4, end2, small.byte);
+        let long_right = (5, end, small.byte);
+        let large_right = (6, (u32::from(kb > 1) << 16) + end2, large.byte);
+        let rival_children = (7, 256 * end1 + u32::from(large.byte), small.byte);
+        let rows = self.select(&dense_rows, &[right_context, long_right, large_right, rival_children]);
+        let sum = self.sum([0; 16], &rows);
+        Split { sides, rows, sum, gradient: [0; 16], tally: Tally::default() }
     }
 
     pub fn decode_count(
@@ -161,15 +209,15 @@ impl CountModel {
         trace: &mut Trace,
     ) -> usize {
         let Count { group, lowest, highest, .. } = *count;
-        let (dense_rows, hashed_rows) = (count_features(split, count), self.count_contexts(split.sides, group.byte));
-        let sum = self.sum(split.sum, &dense_rows, &hashed_rows);
+        let rows = self.select(&count_features(split, count), &hashed_count_features(split.sides, count));
+        let sum = self.sum(split.sum, &rows);
         trace.line(|| format!("    group {}, from {lowest} to {highest}:", shown(group.byte)));
         let mut decisions = Decisions { model: self, stream, trace, hidden: gate(sum, sum), gradient: [0; 16] };
         let x = decisions.find(count, split.sides.large.len());
         let g = gate(decisions.gradient, sum);
         trace.append(|| format!(" x = {x}"));
 
-        self.teach(g, self.dense_rate, &dense_rows, &hashed_rows);
+        self.teach(g, self.dense_rate, &rows);
         split.gradient = plus(split.gradient, g);
         if 0 < x && x < group.count {
             split.tally.divided += 1;
@@ -179,18 +227,8 @@ impl CountModel {
         x
     }
 
-    fn count_contexts(&self, sides: Sides, byte: u8) -> [usize; 3] {
-        let Spelling { start, words, .. } = sides.spelling;
-        let ks = sides.small.len();
-        let small_byte = i32::from(sides.small[ks - 1].child.byte);
-        let left_context = (1 << 16) + start;
-        let pair = (2 << 16) + 1024 * i32::from(ks > 1) + 256 * words + small_byte;
-        let triple = (4 << 16) + 256 * (start % 256) + small_byte;
-        [left_context, pair, triple].map(|key| self.select_hashed(key, byte))
-    }
-
     pub fn end_split(&mut self, split: Split, node_tally: &mut Tally) {
-        self.teach(split.gradient, self.dense_rate >> 1, &split.dense_rows, &[split.hashed_row]);
+        self.teach(split.gradient, self.dense_rate >> 1, &split.rows);
         node_tally.whole += split.tally.whole;
         node_tally.divided += split.tally.divided;
     }
@@ -211,6 +249,24 @@ fn count_features(split: &Split, &Count { group, s, b, later, .. }: &Count) -> [
         0,
         [sizes, balance, share, expected, fits, group.history, group.trail, group.byte.into(), tally, drift],
     )
+}
+
+fn hashed_count_features(sides: Sides, &Count { group, d, .. }: &Count) -> [(u32, u32, u8); 9] {
+    let Spelling { start, end, words, .. } = sides.spelling;
+    let (start1, start2, end1, end2) = (start % (1 << 8), start % (1 << 16), end % (1 << 8), end % (1 << 16));
+    let (c, words, ks, kb) = (group.byte, words as u32, sides.small.len(), sides.large.len());
+    let (small_byte, large_byte) =
+        (u32::from(sides.small[ks - 1].child.byte), u32::from(sides.large[kb - 1].child.byte));
+    let left_context = (1, start2, c);
+    let pair = (2, 1024 * u32::from(ks > 1) + 256 * words + small_byte, c);
+    let triple = (3, 256 * start1 + small_byte, c);
+    let long_left = (8, start, c);
+    let across = (9, end2, c);
+    let right_triple = (10, 256 * end1 + small_byte, c);
+    let large_pair = (11, 1024 * u32::from(kb > 1) + 256 * words + large_byte, c);
+    let next_pair = (12, 256 * words + small_byte, d);
+    let rival_groups = (13, 256 * start1 + u32::from(d), c);
+    [left_context, pair, triple, long_left, across, right_triple, large_pair, next_pair, rival_groups]
 }
 
 /// The decisions of one count.

@@ -1,6 +1,6 @@
 //! Holds the decoder against the encoder, on inputs that reach rules which no golden vector does.
 
-use stc_encoder::Transform;
+use stc_encoder::{Effort, Transform};
 use stc_tests::{encode, with};
 
 use crate::container::decode;
@@ -23,6 +23,13 @@ impl Dice {
 fn assert_restored(input: &[u8], transform: Transform) {
     let restored = decode(&encode(input, &with(transform))).map(|content| content == input);
     assert_eq!(restored, Ok(true), "{transform:?}");
+}
+
+#[track_caller]
+fn assert_restored_at_high_effort(input: &[u8], transform: Transform) {
+    let archive = encode(input, &with(transform).effort(Effort::High));
+    assert!(archive != encode(input, &with(transform)), "the effort makes no difference to this input");
+    assert_eq!(decode(&archive).map(|content| content == input), Ok(true), "{transform:?}");
 }
 
 #[test]
@@ -82,4 +89,53 @@ fn prose_with_long_words_capitals_and_stray_bytes() {
     // With no byte value left free for a code, some must be escaped.
     input.extend(0..=255);
     assert_restored(&input, Transform::Model);
+}
+
+/// Words in every mix of cases, some run together, with the bytes that border on the letters between them.
+fn prose_with_runs_of_capitals(dice: &mut Dice, words: usize) -> Vec<u8> {
+    let vocabulary: Vec<_> = (0..300).map(|_| dice.string(b"etaoinshrdlz", 9)).collect();
+    let (mut prose, mut shouting) = (Vec::new(), false);
+    for _ in 0..words {
+        let commonest = 1 + dice.below(vocabulary.len());
+        let mut word = vocabulary[dice.below(commonest)].clone();
+        let cut = dice.below(word.len());
+        shouting ^= dice.below(if shouting { 4 } else { 20 }) == 0;
+        match dice.below(30) {
+            _ if shouting => word.make_ascii_uppercase(),
+            0 => word[..cut].make_ascii_uppercase(),
+            1 => word[cut..].make_ascii_uppercase(),
+            2..5 => word[0].make_ascii_uppercase(),
+            _ => {}
+        }
+        prose.extend(word);
+        match dice.below(20) {
+            0 => {}
+            1 => prose.extend(dice.string(b"@[`{'.\n7\xc9\xe9", 2)),
+            _ => prose.push(b' '),
+        }
+    }
+    prose
+}
+
+#[test]
+fn runs_of_capitals() {
+    let mut input = prose_with_runs_of_capitals(&mut Dice(5), 12_000);
+    // An escaped byte must end a run too, and so must the end of the text.
+    input.extend((0..=255).flat_map(|byte| [b'E', b'T', b'A', byte, b'e']));
+    input.extend(b" THE END");
+    assert_restored(&input, Transform::Model);
+}
+
+#[test]
+fn high_effort_on_prose() {
+    assert_restored_at_high_effort(&prose_with_runs_of_capitals(&mut Dice(6), 12_000), Transform::Model);
+}
+
+#[test]
+fn high_effort_on_every_byte_value_and_side_streams() {
+    let mut dice = Dice(7);
+    let bytes: Vec<_> = (0..=255).collect();
+    let pieces: Vec<_> = (0..200).map(|_| [dice.string(&bytes, 6), dice.string(b"0129", 5)].concat()).collect();
+    let input: Vec<_> = (0..3000).flat_map(|_| &pieces[dice.below(pieces.len())]).copied().collect();
+    assert_restored_at_high_effort(&input, Transform::Paper);
 }

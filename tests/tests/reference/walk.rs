@@ -57,8 +57,8 @@ pub fn room(side: &[Member]) -> usize {
 
 #[derive(Clone, Copy, Default)]
 pub struct Spelling {
-    pub start: i32,
-    pub end: i32,
+    pub start: u32,
+    pub end: u32,
     pub words: i32,
     pub head: i32,
     pub tail: i32,
@@ -68,8 +68,8 @@ impl Spelling {
     fn after(self, c: u8, depth: usize) -> Self {
         let letter = !matches!(c, 10 | 32..=64 | 91..=94 | 123..=126);
         Self {
-            start: (256 * self.start + i32::from(c)) % 65536,
-            end: if depth < 2 { 256 * self.end + i32::from(c) } else { self.end },
+            start: (256 * self.start + u32::from(c)) % (1 << 24),
+            end: if depth < 3 { self.end + (u32::from(c) << (8 * depth)) } else { self.end },
             words: (self.words + i32::from(!letter && self.head > 0)).min(3),
             head: if letter { (self.head + 1).min(7) } else { 0 },
             tail: (self.tail + i32::from(letter && self.tail as usize == depth)).min(7),
@@ -304,7 +304,8 @@ impl Table<'_, '_> {
                 lowest
             } else {
                 self.counts += 1;
-                let count = Count { group, s, b, lowest, highest, later: groups.len() - place - 1 };
+                let (later, d) = (groups.len() - place - 1, groups[place + 1].byte);
+                let count = Count { group, s, b, lowest, highest, later, d };
                 self.model.decode_count(&mut split, &count, self.stream, self.trace)
             };
             s -= x;

@@ -1,4 +1,4 @@
-//! Word codes, escapes and capital flags.
+//! Word codes, escapes and the flags that set the case.
 
 use std::collections::HashMap;
 
@@ -8,9 +8,17 @@ const WORD: u8 = 1;
 const LEAD: u8 = 2;
 const ESCAPE: u8 = 3;
 const CAPITAL_FLAG: u8 = 4;
+const ALL_CAPITALS_FLAG: u8 = 5;
 const TRAIL: u8 = 8;
 
 const ENDS_EARLY: Cause = Cause::Damaged("a text holds its whole dictionary");
+
+#[derive(Clone, Copy)]
+enum Case {
+    Plain,
+    Capital,
+    AllCapitals,
+}
 
 pub fn spell_out(text: &[u8], size: usize) -> Result<Vec<u8>> {
     let (roles, mut rest) = text.split_at_checked(256).ok_or(ENDS_EARLY)?;
@@ -28,9 +36,9 @@ pub fn spell_out(text: &[u8], size: usize) -> Result<Vec<u8>> {
         }
     }
 
-    let (mut result, mut capital) = (Vec::new(), false);
+    let (mut result, mut case) = (Vec::new(), Case::Plain);
     while let Some(&byte) = rest.split_off_first() {
-        let written: &[u8] = match role(byte) {
+        let piece: &[u8] = match role(byte) {
             WORD => dictionary[&(byte, None)],
             LEAD => match rest.split_off(..1) {
                 Some(&[trail]) if is_trail(trail) => dictionary[&(byte, Some(trail))],
@@ -38,18 +46,31 @@ pub fn spell_out(text: &[u8], size: usize) -> Result<Vec<u8>> {
             },
             ESCAPE => rest.split_off(..1).unwrap_or_default(),
             CAPITAL_FLAG => {
-                capital = true;
-                &[]
+                case = Case::Capital;
+                continue;
+            }
+            ALL_CAPITALS_FLAG => {
+                case = Case::AllCapitals;
+                continue;
             }
             _ => &[byte],
         };
-        for &byte in written {
-            result.push(if capital { byte ^ 32 } else { byte });
-            capital = false;
-        }
+        case = write(piece, case, &mut result);
     }
     require(result.len() == size, "a text spells out to size bytes")?;
     Ok(result)
+}
+
+/// Returns the case after the piece.
+fn write(piece: &[u8], case: Case, result: &mut Vec<u8>) -> Case {
+    let (xored, after) = match (piece.first(), case) {
+        (Some(97..=122), Case::Capital) => (1, Case::Plain),
+        (Some(97..=122), Case::AllCapitals) => (piece.len(), Case::AllCapitals),
+        _ => (0, Case::Plain),
+    };
+    result.extend(piece[..xored].iter().map(|byte| byte ^ 32));
+    result.extend(&piece[xored..]);
+    after
 }
 
 fn take_word<'a>(rest: &mut &'a [u8]) -> Result<&'a [u8]> {

@@ -1,7 +1,7 @@
 //! The command line.
 
 use clap::{Args, Parser, Subcommand};
-use stc_encoder::Transform;
+use stc_encoder::{Effort, Transform};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -17,9 +17,9 @@ A file named - is standard input or output. Exit 0 is success, 1 failure, 2 a wr
 
 const ENCODE_EXAMPLES: &str = "\
 Examples:
-  stc encode book.txt                        write book.txt.stc
-  stc encode --lanes 1 book.txt              the smallest archive, more slowly
-  stc encode --block-size 64MiB big.log -    in less memory, to standard output";
+  stc encode book.txt                            write book.txt.stc
+  stc encode --lanes 1 --effort high book.txt    the smallest archive, more slowly
+  stc encode --block-size 64MiB big.log -        in less memory, to standard output";
 
 /// A Burrows-Wheeler text compressor that models digits apart from their text.
 #[derive(Parser)]
@@ -103,6 +103,9 @@ pub struct Tuning {
     /// Parts that can be coded at once, 1 to 64; 1 gives the smallest archive [default: by the block's size]
     #[arg(long, value_name = "K")]
     pub lanes: Option<usize>,
+    /// normal, or high for a smaller archive that is slower both ways [default: high for a block of 256MB or more]
+    #[arg(long, value_name = "E")]
+    pub effort: Option<Effort>,
     /// Input for each block, up to 2047MiB; memory is about 7 times this [default: 1GiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub block_size: Option<u64>,

@@ -96,6 +96,9 @@ fn options(tuning: &Tuning) -> Result<Options> {
     if let Some(threads) = tuning.threads {
         options = options.and_then(|options| options.threads(threads));
     }
+    if let Some(effort) = tuning.effort {
+        options = options.map(|options| options.effort(effort));
+    }
     if let Some(lanes) = tuning.lanes {
         options = options.and_then(|options| options.lanes(lanes));
     }

@@ -42,6 +42,9 @@ struct Arguments {
     #[arg(long, value_name = "K")]
     lanes: Option<usize>,
     /// Passed to stc encode
+    #[arg(long, value_name = "E", value_parser = ["normal", "high"])]
+    effort: Option<String>,
+    /// Passed to stc encode
     #[arg(long, value_name = "SIZE", conflicts_with = "stages")]
     block_size: Option<String>,
     /// Measure this decoder, such as one built from the zip
@@ -103,6 +106,7 @@ fn our_codecs(arguments: &Arguments) -> Result<Vec<Codec>> {
     let decoder = arguments.decoder.clone().map_or_else(|| workspace::build_release("stc-decoder"), Ok)?;
     let mut options = format!("encode -q --transform {}", arguments.transform);
     options.extend(arguments.lanes.map(|lanes| format!(" --lanes {lanes}")));
+    options.extend(arguments.effort.as_ref().map(|effort| format!(" --effort {effort}")));
     options.extend(arguments.block_size.as_ref().map(|size| format!(" --block-size {size}")));
     let mut thread_options: Vec<_> = arguments.threads.iter().map(|threads| format!(" --threads {threads}")).collect();
     if thread_options.is_empty() {
@@ -156,6 +160,9 @@ fn time_stages(file: &Path, arguments: &Arguments) -> Result<()> {
     let mut options = Options::default().transform(arguments.transform);
     if let Some(lanes) = arguments.lanes {
         options = options.lanes(lanes)?;
+    }
+    if let Some(effort) = &arguments.effort {
+        options = options.effort(effort.parse()?);
     }
     let cores = std::thread::available_parallelism()?.get();
     let threads = arguments.threads.iter().copied().max().unwrap_or(cores).min(cores);
