@@ -41,16 +41,15 @@ impl CountModel<'_> {
     /// Prefetches the hashed row of a split that will take off `child`.
     #[inline(always)]
     pub fn expect_split(&self, spelling: Spelling, child: Child) {
-        self.network.prefetch(Contexts::right(&self.network, spelling) + usize::from(child.byte));
+        self.network.prefetch([Contexts::right(&self.network, spelling) + usize::from(child.byte)]);
     }
 
     /// Prefetches the extra rows for the count of `groups[at]`, if it can have one.
     #[inline(always)]
     fn expect_extras(&self, node: Node, sides: Sides, groups: &[Group], at: usize) {
         if let Some(next) = groups.get(at + 1) {
-            for row in extras::of_count(&self.network, node.spelling, sides, groups[at].byte, next.byte).hashed {
-                self.network.prefetch(row);
-            }
+            self.network
+                .prefetch(extras::of_count(&self.network, node.spelling, sides, groups[at].byte, next.byte).hashed);
         }
     }
 
@@ -59,7 +58,7 @@ impl CountModel<'_> {
     pub fn begin_split<V: Vector>(&mut self, node: Node, sides: Sides, earlier: Tally, groups: &[Group]) -> Split<V> {
         let contexts = Contexts::new(&self.network, node.spelling, sides);
         for &group in groups.iter().take(PREFETCHED_GROUPS) {
-            contexts.of_group(group).into_iter().for_each(|row| self.network.prefetch(row));
+            self.network.prefetch(contexts.of_group(group));
         }
         self.network.age();
         let selection = features::of_split(node, sides, contexts, earlier);
@@ -88,7 +87,7 @@ impl CountModel<'_> {
     #[inline(always)]
     pub fn decode<V: Vector>(&mut self, split: &mut Split<V>, group: Group, later: &[Group], rooms: (u32, u32)) -> u32 {
         let ahead = later[(PREFETCHED_GROUPS - 1).min(later.len() - 1)];
-        split.contexts.of_group(ahead).into_iter().for_each(|row| self.network.prefetch(row));
+        self.network.prefetch(split.contexts.of_group(ahead));
         let (total, (small_room, large_room)) = (group.count, rooms);
         let selection =
             features::of_count(split.node, split.sides, split.contexts, split.tally, group, later.len() as u32, rooms);

@@ -160,8 +160,10 @@ impl Network {
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, row: usize) {
-        prefetch(&self.hashed, row);
+    pub fn prefetch<const HASHED: usize>(&self, rows: [usize; HASHED]) {
+        for row in rows {
+            prefetch(&self.hashed, row);
+        }
     }
 
     /// The first of the 256 hashed rows that a feature's 24-bit key has, one for each byte.

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// The letters that are commonest in Rust's own words come first, as they have the shortest Huffman codes.
-const LETTERS: &str = "etrnsialfuocmpdhbgvwxyzkjq";
+const LETTERS: &str = "etlsiunrfamocpdzhbgvwxykjq";
 
 /// Returns the new name of each symbol.
 pub fn assign(code: &[Token], symbols: &Symbols) -> Vec<String> {
