@@ -9,7 +9,7 @@ use std::{env, fs};
 
 /// `[workspace]` lets the zip build even inside another Cargo project.
 const MANIFEST: &str = "[package]\nname=\"unstc\"\nedition=\"2024\"\n[workspace]\n";
-const BUILD_NOTE: &str = "cargo build --release --offline\n\
+const BUILD_NOTE: &str = "cargo build --release\n\
     or\n\
     rustc --edition 2024 -O -Ccodegen-units=1 src/main.rs -o unstc\n\
     Rust 1.95. Run: unstc ARCHIVE OUTPUT\n";
