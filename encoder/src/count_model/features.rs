@@ -6,10 +6,12 @@ use super::network::{Network, Selection};
 
 pub const COUNT_FEATURES: usize = 10;
 pub const SPLIT_FEATURES: usize = 6;
+/// The place in `NAMES` that follows the dense features and the four hashed ones.
+pub const FIRST_EXTRA: usize = COUNT_FEATURES + SPLIT_FEATURES + 4;
 
 /// The features in the order of the network: of a count, of a split, then the hashed ones of each, then the
 /// extras of each.
-pub const NAMES: [&str; COUNT_FEATURES + SPLIT_FEATURES + 4 + EXTRAS_OF_COUNT + EXTRAS_OF_SPLIT] = [
+pub const NAMES: [&str; FIRST_EXTRA + EXTRAS_OF_COUNT + EXTRAS_OF_SPLIT] = [
     "sizes",
     "balance",
     "share",

@@ -3,7 +3,7 @@
 //! The rows that the features select are summed and clipped at zero. Each decision has its own head: a row whose dot
 //! product with that sum is the decision's logit. A feature's weight of 1 is 2^11, and a head's is 2^13.
 
-use super::features::{COUNT_FEATURES, NAMES, SPLIT_FEATURES};
+use super::features::{COUNT_FEATURES, FIRST_EXTRA, NAMES, SPLIT_FEATURES};
 use crate::arithmetic::ONE;
 use crate::lab;
 use crate::vector::{Vector, prefetch};
@@ -111,12 +111,9 @@ impl Network {
                 sum = sum.add(V::load(self.dense[dense_row(first + feature, value)].0));
             }
         }
-        let first_hashed = match (DENSE, first) {
-            (0, OF_SPLIT) => NAMES.len() - HASHED,
-            (0, _) => HEADS + 4,
-            (_, OF_SPLIT) => HEADS + 3,
-            _ => HEADS,
-        };
+        // In `NAMES` a count's hashed features come before a split's. The extras, with no dense rows, come last.
+        let (start, end) = if DENSE == 0 { (FIRST_EXTRA, NAMES.len()) } else { (HEADS, FIRST_EXTRA) };
+        let first_hashed = if first == OF_SPLIT { end - HASHED } else { start };
         for (feature, &row) in selection.hashed.iter().enumerate() {
             if self.uses(first_hashed + feature) {
                 sum = sum.add(V::load(self.hashed[row].0));

@@ -9,7 +9,7 @@ const LONGEST: usize = 15;
 const EACH: u128 = u128::MAX / 255;
 
 /// A token in small letters: its bytes from the low end up, and its length in the top byte.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Word(u128);
 
 impl Word {
