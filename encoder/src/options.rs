@@ -145,7 +145,7 @@ impl Options {
 
     /// Sets the number of lanes, from 1 to [`MAX_LANES`]. The default follows the size of each block.
     ///
-    /// Lanes are what threads work on, in both directions. One lane gives the smallest archive.
+    /// Lanes are what threads work on, in both directions. More lanes give a larger archive.
     pub fn lanes(self, lanes: usize) -> Result<Self> {
         if !(1..=MAX_LANES).contains(&lanes) {
             return Err(Error::Invalid(format!("the number of lanes must be from 1 to {MAX_LANES}")));

@@ -100,7 +100,7 @@ pub struct Tuning {
     /// Threads to use; the archive is the same for any number [default: one for each core]
     #[arg(long, value_name = "N", value_parser = parse_threads)]
     pub threads: Option<usize>,
-    /// Parts that can be coded at once, 1 to 64; 1 gives the smallest archive [default: by the block's size]
+    /// Parts that can be coded at once, 1 to 64; more give a larger archive [default: by the block's size]
     #[arg(long, value_name = "K")]
     pub lanes: Option<usize>,
     /// normal, or high for a smaller archive that is slower both ways [default: high for a block of 256MB or more]
