@@ -12,22 +12,12 @@
 
 extern crate alloc;
 
-mod arithmetic;
-mod block;
-mod bwt;
-mod checksum;
+mod base;
 mod component;
 mod container;
-mod count_model;
-mod decomposition;
-mod digit_model;
 mod error;
 mod host;
-mod profile;
-mod varint;
-mod vector;
-mod walk;
-mod words;
+mod side;
 
 pub use container::{Limits, decode, decode_stream};
 pub use error::Error;

@@ -4,7 +4,7 @@
 //! An archive written that way does not decode. `STC_WEIGHTS` shows how near the count model's weights came to their
 //! limit. Without the feature the switches cost nothing.
 
-use crate::count_model::Network;
+use crate::component::count_model::Network;
 
 /// Whether the part called `name` is left out. Ask once, not in a hot loop.
 pub fn without(name: &str) -> bool {
@@ -25,10 +25,10 @@ pub use training::*;
 /// What the trainer of the fixed tables needs.
 #[cfg(feature = "lab")]
 mod training {
+    use crate::component::count_model::Network;
+    use crate::component::profile;
     use crate::component::{Role, Source};
-    use crate::count_model::Network;
     use crate::host::Quiet;
-    use crate::profile;
 
     /// The rows that a table can give weights to. The last 256 are the heads.
     pub const ROWS: usize = Network::DENSE_ROWS;

@@ -14,39 +14,23 @@
 //! ```
 #![warn(missing_docs)]
 
-mod ablation;
-mod arithmetic;
-mod block;
-mod bwt;
-mod checksum;
-mod choice;
+mod base;
 mod component;
 mod container;
-mod count_model;
-mod decomposition;
-mod digit_model;
 mod error;
 mod host;
 #[cfg(feature = "lab")]
 pub mod lab;
 #[cfg(not(feature = "lab"))]
 mod lab;
-mod ledger;
-mod noise;
 mod options;
-mod profile;
-#[cfg(test)]
-mod random;
-mod varint;
-mod vector;
-mod walk;
-mod words;
+mod side;
 
-pub use ablation::{Variant, ablate};
-pub use checksum::{Fingerprint, fingerprint};
+pub use container::ablation::{Variant, ablate};
+pub use container::checksum::{Fingerprint, fingerprint};
+pub use container::ledger::{Block, Component, Ledger, inspect};
 pub use container::{encode, encode_stream};
-pub use decomposition::{Stream, split};
 pub use error::{Error, Result};
 pub use host::{Host, Quiet, Stage};
-pub use ledger::{Block, Component, Ledger, inspect};
-pub use options::{DEFAULT_BLOCK_SIZE, Effort, MAX_BLOCK_SIZE, MAX_LANES, Options, Transform};
+pub use options::{DEFAULT_BLOCK_SIZE, Effort, LATEST_FORMAT, MAX_BLOCK_SIZE, MAX_LANES, Options, Transform};
+pub use side::decomposition::{Stream, split};

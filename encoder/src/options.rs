@@ -7,6 +7,8 @@ use std::{fmt, io, num::NonZero, str::FromStr, thread};
 pub const MAX_BLOCK_SIZE: u64 = 2047 << 20;
 /// The bytes in a block unless [`Options::block_size`] says otherwise: 1 GiB, so that enwik9 is one block.
 pub const DEFAULT_BLOCK_SIZE: u64 = 1 << 30;
+/// The latest format that this library writes.
+pub const LATEST_FORMAT: u8 = 2;
 /// The most lanes in a block.
 pub const MAX_LANES: usize = 64;
 
@@ -98,6 +100,15 @@ impl FromStr for Effort {
 pub(crate) struct Tuning {
     pub lanes: Option<usize>,
     pub effort: Option<Effort>,
+    /// Whether size counts far more than time.
+    pub best: bool,
+}
+
+impl Tuning {
+    /// The lanes that were asked for, or one for the smallest archive, or else those that suit the stream's size.
+    pub fn lanes_or(self, by_size: usize) -> usize {
+        self.lanes.unwrap_or(if self.best { 1 } else { by_size })
+    }
 }
 
 /// How to encode. Every choice but the number of threads can change the archive.
@@ -112,6 +123,7 @@ pub(crate) struct Tuning {
 #[derive(Clone, Debug)]
 pub struct Options {
     pub(crate) transform: Transform,
+    pub(crate) format: u8,
     threads: Option<usize>,
     pub(crate) tuning: Tuning,
     pub(crate) block_size: usize,
@@ -121,6 +133,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             transform: Transform::Auto,
+            format: LATEST_FORMAT,
             threads: None,
             tuning: Tuning::default(),
             block_size: DEFAULT_BLOCK_SIZE as usize,
@@ -133,6 +146,24 @@ impl Options {
     #[must_use]
     pub fn transform(self, transform: Transform) -> Self {
         Self { transform, ..self }
+    }
+
+    /// Sets the latest format that may be written: 1, which every release reads, or [`LATEST_FORMAT`], the default.
+    ///
+    /// Each block carries the lowest version that can express it.
+    pub fn format(self, version: u8) -> Result<Self> {
+        if !(1..=LATEST_FORMAT).contains(&version) {
+            return Err(Error::Invalid(format!("the format must be from 1 to {LATEST_FORMAT}")));
+        }
+        Ok(Self { format: version, ..self })
+    }
+
+    /// Asks for the smallest archive: one lane and the largest models, which take about twice as long both ways.
+    ///
+    /// [`lanes`](Self::lanes) and [`effort`](Self::effort) still apply if they are set.
+    #[must_use]
+    pub fn best(self) -> Self {
+        Self { tuning: Tuning { best: true, ..self.tuning }, ..self }
     }
 
     /// Sets the most threads that work at once: 1 or more. The default is one for each processor.

@@ -18,7 +18,7 @@ A file named - is standard input or output. Exit 0 is success, 1 failure, 2 a wr
 const ENCODE_EXAMPLES: &str = "\
 Examples:
   stc encode book.txt                            write book.txt.stc
-  stc encode --lanes 1 --effort high book.txt    the smallest archive, more slowly
+  stc encode --best book.txt                     the smallest archive, more slowly
   stc encode --block-size 64MiB big.log -        in less memory, to standard output";
 
 /// A Burrows-Wheeler text compressor that models digits apart from their text.
@@ -91,6 +91,9 @@ pub struct Encoding {
     /// Where digits go: none, raw, packed, sorted, paper, model or auto
     #[arg(long, value_name = "T", default_value = "auto")]
     pub transform: Transform,
+    /// The latest format to write; every release reads 1 [default: 2]
+    #[arg(long, value_name = "VERSION")]
+    pub format: Option<u8>,
     #[command(flatten)]
     pub tuning: Tuning,
 }
@@ -106,6 +109,9 @@ pub struct Tuning {
     /// normal, or high for a smaller archive that is slower both ways [default: high for a block of 256MB or more]
     #[arg(long, value_name = "E")]
     pub effort: Option<Effort>,
+    /// The smallest archive, in about twice the time both ways, and mostly on one core
+    #[arg(long)]
+    pub best: bool,
     /// Input for each block, up to 2047MiB; memory is about 7 times this [default: 1GiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub block_size: Option<u64>,

@@ -13,7 +13,7 @@ use clap::Parser;
 use failure::{Failure, Result};
 use files::{Input, Output, STANDARD};
 use progress::Progress;
-use stc_encoder::{DEFAULT_BLOCK_SIZE, Error, Options};
+use stc_encoder::{DEFAULT_BLOCK_SIZE, Error, LATEST_FORMAT, Options};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::{fs, process::ExitCode};
@@ -46,6 +46,8 @@ fn run(arguments: Arguments) -> Result<()> {
 
 fn encode(encoding: &Encoding, path: &Path, output: Option<PathBuf>, force: bool) -> Result<()> {
     let options = options(&encoding.tuning)?.transform(encoding.transform);
+    let options = options.format(encoding.format.unwrap_or(LATEST_FORMAT));
+    let options = options.map_err(|error| Failure::WrongCall(error.to_string()))?;
     let input = Input::open(path)?;
     let default_name = || if path == STANDARD { path.to_owned() } else { path.with_added_extension("stc") };
     let mut output = Output::prepare(&output.unwrap_or_else(default_name), &input, force)?;
@@ -98,6 +100,9 @@ fn options(tuning: &Tuning) -> Result<Options> {
     }
     if let Some(effort) = tuning.effort {
         options = options.map(|options| options.effort(effort));
+    }
+    if tuning.best {
+        options = options.map(Options::best);
     }
     if let Some(lanes) = tuning.lanes {
         options = options.and_then(|options| options.lanes(lanes));

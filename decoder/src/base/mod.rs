@@ -1,0 +1,5 @@
+//! What every layer builds on: the arithmetic coder, varints and the vector path.
+
+pub mod arithmetic;
+pub mod varint;
+pub mod vector;

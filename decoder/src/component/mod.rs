@@ -1,0 +1,90 @@
+//! A component: the restart rows and the root, the walk, the inverse BWT, then word codes if it has them.
+
+pub mod bwt;
+pub mod count_model;
+pub mod profile;
+pub mod walk;
+pub mod words;
+
+use crate::base::arithmetic::Decoder;
+use crate::base::varint;
+use crate::error::{Result, require};
+use crate::host::{Host, Stage};
+use alloc::vec::Vec;
+use walk::FirstBytes;
+
+/// The widest level is stated in units of 2^this entries.
+const WIDTH_UNIT_BITS: u32 = 15;
+/// The most bytes in a component, and so in a block: rows are numbered in 31 bits.
+pub const LARGEST: usize = 2047 << 20;
+
+/// A payload whose header has been read.
+#[derive(Default)]
+pub struct Component<'a> {
+    pub size: usize,
+    /// The size of the text that the BWT was taken of.
+    coded_size: usize,
+    profile: u8,
+    /// Above 0, the count model has its extra features, and more hashed rows.
+    boost: u32,
+    /// No level has more entries than this.
+    widest: u64,
+    streams: Vec<&'a [u8]>,
+}
+
+impl<'a> Component<'a> {
+    pub fn parse(mut payload: &'a [u8]) -> Result<Self> {
+        if payload.is_empty() {
+            return Ok(Self::default());
+        }
+        let size = varint::read(&mut payload)?;
+        let layout = varint::take(&mut payload, 1)?[0];
+        let profile = layout & 3;
+        let coded_size = if profile == profile::WORDS { varint::read(&mut payload)? } else { size };
+        let needs = varint::read(&mut payload)?;
+        let (units, boost) = (needs / 4, needs as u32 % 4);
+        // A level has at most two entries a row.
+        require(
+            0 < coded_size
+                && coded_size <= size
+                && size <= LARGEST
+                && units <= (coded_size + 1) >> (WIDTH_UNIT_BITS - 1),
+        )?;
+        let streams = varint::streams(payload, 1 + layout as usize / 4)?;
+        Ok(Self { size, coded_size, profile, boost, widest: (units as u64 + 1) << WIDTH_UNIT_BITS, streams })
+    }
+
+    /// The most bytes that `decode` holds at once, its result included.
+    pub fn memory(&self) -> u64 {
+        if self.size == 0 {
+            return 0;
+        }
+        let (size, coded_size) = (self.size as u64, self.coded_size as u64);
+        let walking =
+            4 * coded_size + walk::memory(self.coded_size, self.boost, self.widest, self.streams.len() as u64);
+        // The second term covers the inverse BWT, and also the word codes: their tables are smaller than a lane.
+        walking.max(4 * coded_size + size + walk::memory(self.coded_size, 0, 0, 1))
+    }
+
+    pub fn decode(&self, host: &dyn Host) -> Result<Vec<u8>> {
+        let size = self.coded_size;
+        if size == 0 {
+            return Ok(Vec::new());
+        }
+        let mut coders: Vec<_> = self.streams.iter().map(|stream| Decoder::new(stream)).collect();
+        let mut restarts: Vec<_> =
+            (0..size.div_ceil(bwt::chain_length(size))).map(|_| 1 + coders[0].uniform(size as u32)).collect();
+        let frequencies = profile::decode_root(self.profile, &mut coders[0], size as u32)?;
+        let first_bytes = FirstBytes::new(&frequencies);
+        let network = profile::network(self.profile, size, self.boost);
+        let lf = walk::walk(&frequencies, &first_bytes, restarts.remove(0), coders, network, self.widest, host)?;
+        host.progress(Stage::InverseBwt, 0, size);
+        restarts.push(0);
+        let text = bwt::invert(lf, &restarts, &first_bytes, host);
+        if self.profile != profile::WORDS {
+            return Ok(text);
+        }
+        host.progress(Stage::Words, 0, size);
+        words::spell_out(&text, self.size)
+    }
+}

@@ -1,0 +1,74 @@
+//! An interval's groups, kept in the interval's own rows, one `u32` a row.
+//!
+//! A group of one is its LF value. A larger group is its LF value with `LARGE` set, then a word with its byte, count
+//! and history, then, if the count does not fit, a word with the count.
+
+use crate::component::count_model::Group;
+
+const LARGE: u32 = 1 << 31;
+const LONG_COUNT: u32 = 0xFFFF;
+const INDEX_BITS: u32 = 12;
+
+/// The first byte of each row, which is the byte of the group that LF sends there.
+pub struct FirstBytes {
+    /// The row after each byte's last.
+    ends: [u32; 256],
+    /// The first byte of every 2^`shift`-th row.
+    index: [u8; 1 << INDEX_BITS],
+    shift: u32,
+}
+
+impl FirstBytes {
+    pub fn new(frequencies: &[u32; 256]) -> Self {
+        let mut end = 1;
+        let ends = frequencies.map(|frequency| {
+            end += frequency;
+            end
+        });
+        let shift = (end.ilog2() + 1).saturating_sub(INDEX_BITS);
+        let index = core::array::from_fn(|slot| ends.partition_point(|&end| end <= (slot as u32) << shift) as u8);
+        Self { ends, index, shift }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, row: u32) -> u8 {
+        let mut byte = self.index[(row >> self.shift) as usize % (1 << INDEX_BITS)];
+        while self.ends[usize::from(byte)] <= row {
+            byte += 1;
+        }
+        byte
+    }
+}
+
+/// Reads the group at `rows[*at]` and moves past it. Also returns its LF value.
+#[inline(always)]
+pub fn read(rows: &[u32], at: &mut usize, first_bytes: &FirstBytes) -> (Group, u32) {
+    let lf = rows[*at];
+    *at += 1;
+    if lf < LARGE {
+        return (Group { count: 1, byte: first_bytes.of(lf), trail: 0, history: 0 }, lf);
+    }
+    let word = rows[*at];
+    *at += 1;
+    let mut count = word & LONG_COUNT;
+    if count == LONG_COUNT {
+        count = rows[*at];
+        *at += 1;
+    }
+    (Group { count, byte: (word >> 16) as u8, trail: 0, history: (word >> 24) as u8 }, lf - LARGE)
+}
+
+/// Writes a group at `rows[*at]` and moves past it.
+#[inline(always)]
+pub fn write(rows: &mut [u32], at: &mut usize, group: Group, lf: u32) {
+    let large = group.count > 1;
+    // No branch: for a group of one, the LF value overwrites the second word.
+    rows[*at + usize::from(large)] =
+        group.count.min(LONG_COUNT) | u32::from(group.byte) << 16 | u32::from(group.history) << 24;
+    rows[*at] = lf | (u32::from(large) * LARGE);
+    *at += 1 + usize::from(large);
+    if group.count >= LONG_COUNT {
+        rows[*at] = group.count;
+        *at += 1;
+    }
+}

@@ -1,0 +1,146 @@
+//! The walk: visits the nodes level by level, and shares wide levels among the lanes.
+
+mod histogram;
+mod lane;
+mod queue;
+mod table;
+
+pub use histogram::FirstBytes;
+
+use crate::base::arithmetic::Decoder;
+use crate::base::vector::Path;
+use crate::component::count_model::{Child, CountModel, Group, Network};
+use crate::error::{Result, require};
+use crate::host::{self, Host, Stage};
+use alloc::{vec, vec::Vec};
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use lane::Lane;
+use queue::Level;
+
+/// A level with this many entries is cut into lanes.
+const WIDE_LEVEL: usize = 1 << 13;
+
+/// What all the lanes share.
+struct Shared<'a> {
+    primary: u32,
+    first_bytes: &'a FirstBytes,
+    path: Path,
+    widest: u64,
+    /// The chunks that the next level has filled so far.
+    full_chunks: AtomicUsize,
+}
+
+impl Shared<'_> {
+    /// Counts more full chunks, and says whether the next level can still be as narrow as the archive states.
+    fn admit(&self, chunks: usize) -> bool {
+        chunks == 0 || (self.full_chunks.fetch_add(chunks, Relaxed) + chunks) as u64 * queue::FULL_CHUNK <= self.widest
+    }
+}
+
+/// The most bytes that a walk needs besides its rows: two levels, and the lanes.
+pub fn memory(size: usize, boost: u32, widest: u64, lanes: u64) -> u64 {
+    // Besides its hashed rows a lane has its dense rows, its table, open and spare chunks, and the chunks that it can
+    // fill before `admit` stops it. A tiny component has few of each.
+    let lane = (32 << (Network::hash_bits(size) + boost)) + ((size as u64 + 8) << 15).min(14 << 20);
+    2 * widest / queue::FULL_CHUNK * queue::CHUNK_BYTES + lanes * lane
+}
+
+/// Decodes the table of every node, and returns the LF value of each row. There is one coder for each lane.
+pub fn walk(
+    frequencies: &[u32; 256],
+    first_bytes: &FirstBytes,
+    primary: u32,
+    mut coders: Vec<Decoder>,
+    network: Network,
+    widest: u64,
+    host: &dyn Host,
+) -> Result<Vec<u32>> {
+    let size = frequencies.iter().sum::<u32>() as usize;
+    let mut rows = vec![0; size + 1];
+    let mut shared = Shared { primary, first_bytes, path: Path::new(host), widest, full_chunks: 0.into() };
+    let lane_count = coders.len();
+    let mut lanes = vec![Lane::new(CountModel { network, coder: coders.remove(0) })];
+    let mut level = root(frequencies, &mut rows);
+    let (mut depth, mut reported) = (0, 0);
+    host.progress(Stage::Walk, 0, size);
+    while !level.is_empty() {
+        let width: usize = level.iter().map(|(_, chunk)| chunk.len()).sum();
+        require((width as u64) < widest)?;
+        *shared.full_chunks.get_mut() = 0;
+        let working = if width < WIDE_LEVEL { 1 } else { lane_count };
+        if working == 1 {
+            lanes[0].visit(&mut level, depth, &mut rows, 0, &shared);
+        } else {
+            for coder in coders.drain(..) {
+                lanes.push(Lane::new(CountModel { network: lanes[0].model.network.clone(), coder }));
+            }
+            let parts = queue::cut(&mut level, &take_weights(&mut lanes), lane_count);
+            visit_in_lanes(&mut lanes, parts, depth, &mut rows, &shared, host);
+        }
+        for lane in &mut lanes[..working] {
+            lane.model.coder.check()?;
+            lane.queues.drain_into(&mut level);
+        }
+        level.sort_by_key(|&(byte, _)| byte);
+        depth += 1;
+        if working > 1 || lanes[0].cuts - reported > size / 256 {
+            reported = lanes[0].cuts;
+            host.progress(Stage::Walk, lanes.iter().map(|lane| lane.cuts).sum(), size);
+        }
+    }
+    // Counts that belong to no text leave some rows together for ever.
+    require(coders.is_empty() && lanes.iter().map(|lane| lane.cuts).sum::<usize>() == size)?;
+    lanes.iter().try_for_each(|lane| lane.model.coder.finish())?;
+    rows[primary as usize] = 0;
+    Ok(rows)
+}
+
+/// Level 0: the empty string. Its children and its groups are both the byte frequencies.
+fn root(frequencies: &[u32; 256], rows: &mut [u32]) -> Level {
+    let mut node = vec![0, 0, queue::child_entry(Child { size: 1, ..Child::default() })];
+    let mut groups = Vec::new();
+    let mut lf = 1;
+    for (byte, &count) in (0..=255).zip(frequencies).filter(|&(_, &count)| count > 0) {
+        node.push(queue::child_entry(Child { size: count, byte, history: 0 }));
+        groups.push((Group { count, byte, ..Group::default() }, lf));
+        lf += count;
+    }
+    node[0] = queue::node_entry(0, groups.len() as u32 + 1);
+    groups.sort_by_key(|(group, _)| !group.count);
+    let mut at = 0;
+    for (group, lf) in groups {
+        histogram::write(rows, &mut at, group, lf);
+    }
+    vec![(0, node)]
+}
+
+/// The work in an entry, for each first byte, going by the nodes since the last wide level began. A node that starts
+/// with a space has many times the counts of one that starts inside a word.
+fn take_weights(lanes: &mut [Lane]) -> [u64; 256] {
+    core::array::from_fn(|byte| {
+        let loads = lanes.iter_mut().map(|lane| core::mem::take(&mut lane.load[byte]));
+        let [entries, counts] = loads.fold([1, 0], |sum, load| [sum[0] + load[0], sum[1] + load[1]]);
+        4 + 16 * counts / entries
+    })
+}
+
+/// Gives each lane its part of the level and the rows under it.
+fn visit_in_lanes(
+    lanes: &mut [Lane],
+    parts: Vec<Level>,
+    depth: u32,
+    mut rows: &mut [u32],
+    shared: &Shared,
+    host: &dyn Host,
+) {
+    let mut jobs = Vec::new();
+    for (lane, part) in lanes.iter_mut().zip(parts).rev() {
+        if let Some((_, chunk)) = part.first() {
+            let first_row = chunk[0] as u32;
+            let own;
+            (rows, own) = rows.split_at_mut(first_row as usize);
+            jobs.push((lane, part, own, first_row));
+        }
+    }
+    host::map(host, jobs, |(lane, mut part, own, first_row)| lane.visit(&mut part, depth, own, first_row, shared));
+}

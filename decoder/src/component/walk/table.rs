@@ -1,0 +1,186 @@
+//! Decodes a node's table: splits the children in two, again and again, and decodes how each group divides.
+
+use super::queue;
+use crate::base::vector::Vector;
+use crate::component::count_model::{Child, CountModel, Group, Node, Sides, Tally, history};
+use alloc::vec::Vec;
+use core::ops::Range;
+
+/// Up to this many children are taken off one at a time, which is tighter. More are halved, which is quicker.
+const PEELED_CHILDREN: usize = 32;
+
+/// A child, with its place in the node.
+#[derive(Clone, Copy)]
+struct Placed {
+    /// Its size leaves out the primary row, which belongs to no group.
+    child: Child,
+    index: u16,
+}
+
+/// Children that still have to be told apart, and the groups in them.
+struct Part {
+    children: Range<usize>,
+    groups: Range<usize>,
+    size: u32,
+}
+
+pub struct Table {
+    /// The children that have any group. Each part's are in order, smallest first.
+    children: Vec<Placed>,
+    /// Lists of groups, each largest first. The node's own list is at the front.
+    groups: Vec<Group>,
+    /// Where in `groups` each child's cells are.
+    cells: [Range<u32>; 257],
+    waiting: Vec<Part>,
+    /// The counts coded since this was last cleared.
+    pub counts: u64,
+}
+
+impl Table {
+    pub fn new() -> Self {
+        Self { children: Vec::new(), groups: Vec::new(), cells: [const { 0..0 }; 257], waiting: Vec::new(), counts: 0 }
+    }
+
+    /// Starts a node. `primary` is counted from its first row.
+    #[inline(always)]
+    pub fn begin(&mut self, children: &[u64], primary: u32) {
+        self.children.clear();
+        self.groups.clear();
+        let mut start = 0;
+        for (index, &entry) in children.iter().enumerate() {
+            let mut child = queue::child(entry);
+            let end = start + child.size;
+            child.size -= u32::from(primary.wrapping_sub(start) < child.size);
+            if child.size > 0 {
+                let placed = Placed { child, index: index as u16 };
+                self.children.push(placed);
+                settle(&mut self.children, placed, |other| other.child.size > child.size);
+            } else {
+                self.cells[index] = 0..0;
+            }
+            start = end;
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_group(&mut self, group: Group) {
+        self.groups.push(group);
+    }
+
+    /// The groups in the child at `index`, largest first.
+    #[inline(always)]
+    pub fn cells(&self, index: usize) -> &[Group] {
+        &self.groups[self.cells[index].start as usize..self.cells[index].end as usize]
+    }
+
+    /// Decodes the table.
+    #[inline(always)]
+    pub fn decode<V: Vector>(&mut self, model: &mut CountModel, node: Node, primary: u32) {
+        let size = node.size - u32::from(primary < node.size);
+        let mut part = Part { children: 0..self.children.len(), groups: 0..self.groups.len(), size };
+        let mut tally = Tally::default();
+        loop {
+            if part.children.len() > 1 {
+                let small = self.split::<V>(model, node, &mut tally, &mut part);
+                if small.children.len() > 1 {
+                    self.waiting.push(core::mem::replace(&mut part, small));
+                } else {
+                    self.close(&small);
+                }
+                continue;
+            }
+            self.close(&part);
+            let Some(next) = self.waiting.pop() else { break };
+            part = next;
+        }
+    }
+
+    #[inline(always)]
+    fn close(&mut self, part: &Part) {
+        self.cells[usize::from(self.children[part.children.start].index)] =
+            part.groups.start as u32..part.groups.end as u32;
+    }
+
+    /// Takes the small side off `part`, and returns it as a part of its own.
+    #[inline(always)]
+    fn split<V: Vector>(&mut self, model: &mut CountModel, node: Node, tally: &mut Tally, part: &mut Part) -> Part {
+        let children = &mut self.children[part.children.clone()];
+        let taken = if children.len() > PEELED_CHILDREN { halve(children, part.size) } else { 1 };
+        let small = children[..taken].iter().map(|placed| placed.child.size).sum();
+        let large = part.size - small;
+        let sides = Sides {
+            small_child: children[taken - 1].child,
+            large_child: children[children.len() - 1].child,
+            small_children: taken as u32,
+            large_children: (children.len() - taken) as u32,
+            small,
+            large,
+        };
+        model.expect_split(node.spelling, children[taken].child);
+        let mut split = model.begin_split::<V>(node, sides, *tally, &self.groups[part.groups.clone()]);
+        let (first, mut kept) = (self.groups.len(), part.groups.start);
+        let (mut small_room, mut large_room) = (small, large);
+        for index in part.groups.clone() {
+            let group = self.groups[index];
+            let mut count = group.count.saturating_sub(large_room);
+            if count < group.count.min(small_room) {
+                self.counts += 1;
+                count =
+                    model.decode(&mut split, group, &self.groups[index + 1..part.groups.end], (small_room, large_room));
+            }
+            let rest = group.count - count;
+            small_room -= count;
+            large_room -= rest;
+            let mut stays = Group { count: rest, trail: group.trail << 4, ..group };
+            if count > 0 {
+                let mut goes = Group { count, ..stays };
+                // A single child is not split again, so its cells need no trail.
+                if taken > 1 {
+                    goes.trail |= history::step(group.count, count, small, part.size);
+                }
+                self.groups.push(goes);
+                settle(&mut self.groups[first..], goes, |other| other.count < count);
+                if rest == 0 {
+                    continue;
+                }
+                stays.trail |= history::step(group.count, rest, large, part.size);
+            } else {
+                stays.trail |= 1;
+            }
+            kept += 1;
+            settle(&mut self.groups[part.groups.start..kept], stays, |other| other.count < rest);
+        }
+        *tally = model.end_split(split, *tally);
+        let middle = part.children.start + taken;
+        let small_part = Part { children: part.children.start..middle, groups: first..self.groups.len(), size: small };
+        *part = Part { children: middle..part.children.end, groups: part.groups.start..kept, size: large };
+        small_part
+    }
+}
+
+/// Moves the lighter half of the children, by byte, to the front, and returns their number. Neighbouring bytes tend to
+/// behave alike, above all in numeric data.
+fn halve(children: &mut [Placed], size: u32) -> usize {
+    children.sort_by_key(|placed| placed.index);
+    let mut taken = children.len() / 2;
+    if children[..taken].iter().map(|placed| placed.child.size).sum::<u32>() > size / 2 {
+        children.rotate_left(taken);
+        taken = children.len() - taken;
+    }
+    let (small, large) = children.split_at_mut(taken);
+    for side in [small, large] {
+        side.sort_by_key(|placed| placed.child.size);
+    }
+    taken
+}
+
+/// Puts `item` into a sorted list whose last place is free, before all the items that it `overtakes`.
+#[inline(always)]
+fn settle<T: Copy>(list: &mut [T], item: T, overtakes: impl Fn(&T) -> bool) {
+    let mut at = list.len() - 1;
+    while at > 0 && overtakes(&list[at - 1]) {
+        list[at] = list[at - 1];
+        at -= 1;
+    }
+    list[at] = item;
+}

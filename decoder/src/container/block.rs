@@ -1,0 +1,76 @@
+//! A block's body: the payloads that its mode calls for, and the way from them to the content.
+
+use crate::base::varint;
+use crate::component::{Component, LARGEST};
+use crate::error::{Result, require};
+use crate::host::{self, Host, Job, Serial};
+use crate::side::decomposition;
+use crate::side::digit_model::Digits;
+use alloc::vec::Vec;
+
+// The modes that need a name here. Packed is 3 and paper is 5.
+const STORED: u8 = 0;
+const NONE: u8 = 1;
+const RAW: u8 = 2;
+const SORTED: u8 = 4;
+const MODEL: u8 = 6;
+
+/// Decodes a body, once `admit` has accepted the size of its content and the memory that it needs.
+pub fn decode(
+    mode: u8,
+    body: Vec<u8>,
+    host: &dyn Host,
+    admit: impl FnOnce(usize, u64) -> Result<()>,
+) -> Result<Vec<u8>> {
+    let coded = body.len() as u64;
+    if mode == STORED {
+        require(body.len() <= LARGEST)?;
+        return admit(body.len(), coded).map(|_| body);
+    }
+    require(mode <= MODEL)?;
+    let payloads = varint::streams(&body, [1, 2, 14, 14, 14, 2][mode as usize - 1])?;
+    let main = Component::parse(payloads[0])?;
+    let size = main.size;
+
+    if mode == NONE || mode == MODEL {
+        let digits = payloads.get(1).map(|payload| Digits::parse(payload)).transpose()?;
+        require(digits.iter().all(|digits| digits.size <= size))?;
+        let digit_memory = digits.as_ref().map_or(0, |digits| size as u64 + digits.memory());
+        admit(size, coded + main.memory().max(digit_memory))?;
+        let mut text = main.decode(host)?;
+        if let Some(digits) = digits {
+            digits.decode(&mut text, host)?;
+        }
+        return Ok(text);
+    }
+
+    let components = payloads.into_iter().map(Component::parse).collect::<Result<Vec<_>>>()?;
+    // No packing takes more than a byte a digit.
+    let side_bytes = components[1..].iter().map(|side| side.size as u64).sum::<u64>();
+    require(side_bytes <= size as u64)?;
+    let join_memory = size as u64 + side_bytes + decomposition::memory(side_bytes.min(size as u64 / 2 + 1));
+    admit(size, coded + join_memory.max(components.iter().map(Component::memory).sum()))?;
+    let muted = Muted(host);
+    // Large side streams wait for the main stream, so that memory peaks little higher than for one of them.
+    let runner = if side_bytes > size as u64 / 8 { &Serial } else { host };
+    let streams = host::map(runner, components.iter().enumerate(), |(index, component)| {
+        component.decode(if index == 0 { host } else { &muted })
+    });
+    let mut sides = streams.into_iter().collect::<Result<Vec<_>>>()?;
+    let mut text = sides.remove(0);
+    decomposition::join(&mut text, &sides, mode >= SORTED, mode != RAW && mode != SORTED)?;
+    Ok(text)
+}
+
+/// Keeps the side streams' progress from mixing with the main stream's.
+struct Muted<'a>(&'a dyn Host);
+
+impl Host for Muted<'_> {
+    fn run(&self, jobs: Vec<Job>) {
+        self.0.run(jobs);
+    }
+
+    fn allows_vectors(&self) -> bool {
+        self.0.allows_vectors()
+    }
+}

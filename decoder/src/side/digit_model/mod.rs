@@ -1,0 +1,123 @@
+//! The digit model: decodes the digits of a block in text order, knowing the text on both sides of each number.
+
+mod contexts;
+mod guess;
+mod network;
+mod predictor;
+
+use crate::base::arithmetic::Decoder;
+use crate::base::varint;
+use crate::base::vector::{Path, Vector, Vectorised};
+use crate::error::{Result, require};
+use crate::host::{self, Host, Stage};
+use alloc::vec::Vec;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use predictor::Predictor;
+
+/// Progress is reported, and the stream checked, after about this much of a lane's text.
+const STRIDE: usize = 1 << 20;
+
+/// A parsed payload of the digit model.
+pub struct Digits<'a> {
+    /// The number of digits.
+    pub size: usize,
+    scale: usize,
+    streams: Vec<&'a [u8]>,
+}
+
+impl<'a> Digits<'a> {
+    pub fn parse(mut payload: &'a [u8]) -> Result<Self> {
+        if payload.is_empty() {
+            return Ok(Self { size: 0, scale: 0, streams: Vec::new() });
+        }
+        let (size, layout) = (varint::read(&mut payload)?, varint::read(&mut payload)?);
+        let (lanes, scale) = (layout / 16 + 1, layout % 16);
+        require(size > 0 && lanes <= 64 && (scale == 0 || lanes << scale <= size / 64))?;
+        Ok(Self { size, scale, streams: varint::streams(payload, lanes)? })
+    }
+
+    /// The most bytes that decoding takes, beyond the text.
+    pub fn memory(&self) -> u64 {
+        self.streams.len() as u64 * predictor::memory(self.scale) as u64
+    }
+
+    /// Replaces the placeholders of `main` by the digits.
+    pub fn decode(&self, main: &mut [u8], host: &dyn Host) -> Result<()> {
+        let total = main.len();
+        require(self.size == main.chunks(255).map(|chunk| usize::from(count_digits(chunk))).sum())?;
+        if self.size == 0 {
+            return Ok(());
+        }
+        let (path, done) = (Path::new(host), AtomicUsize::new(0));
+        let advance = |bytes| host.progress(Stage::Digits, done.fetch_add(bytes, Relaxed) + bytes, total);
+        advance(0);
+        let parts = main.chunks_mut(total.div_ceil(self.streams.len()));
+        require(parts.len() == self.streams.len())?;
+        let decode_lane = |(text, stream): (_, &&[u8])| {
+            let mut coder = Decoder::new(stream);
+            path.dispatch(Lane { text, scale: self.scale, coder: &mut coder, advance: &advance });
+            coder.finish()
+        };
+        host::map(host, parts.zip(&self.streams), decode_lane).into_iter().collect()
+    }
+}
+
+/// Counts the digits among at most 255 bytes, in a way that the compiler vectorises.
+#[inline(always)]
+fn count_digits(bytes: &[u8]) -> u8 {
+    bytes.iter().fold(0, |count, byte| count.wrapping_add(u8::from(byte.is_ascii_digit())))
+}
+
+/// A part of the text, decoded with its own predictor from its own stream.
+struct Lane<'a, 'b> {
+    text: &'a mut [u8],
+    scale: usize,
+    coder: &'a mut Decoder<'b>,
+    advance: &'a dyn Fn(usize),
+}
+
+impl Vectorised for Lane<'_, '_> {
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let Self { text, scale, coder, advance } = self;
+        let mut predictor = Predictor::new(scale);
+        let (mut at, mut reported) = (0, 0);
+        while at < text.len() {
+            let rest = &text[at..];
+            if rest.first_chunk::<32>().is_some_and(|bytes| count_digits(bytes) == 0) {
+                at += 32;
+                continue;
+            }
+            let Some(gap) = rest.iter().position(u8::is_ascii_digit) else { break };
+            let number = predictor.start(text, at + gap);
+            at = number.end;
+            for byte in text[number].iter_mut().filter(|byte| byte.is_ascii_digit()) {
+                let digit = decode_digit(coder, &predictor.predict());
+                predictor.observe(digit);
+                *byte = b'0' + digit as u8;
+            }
+            if at - reported > STRIDE {
+                // A stream that has run out is refused when the coder is finished.
+                if coder.check().is_err() {
+                    return;
+                }
+                advance(at - reported);
+                reported = at;
+            }
+        }
+        advance(text.len() - reported);
+    }
+}
+
+/// Decodes a digit by halving the candidates. `below[d]` is the weight of the digits below `d`.
+#[inline(always)]
+fn decode_digit(coder: &mut Decoder, below: &[u32; 11]) -> usize {
+    let (mut low, mut end) = (0, 10);
+    while end - low > 1 {
+        let middle = (low + end) / 2;
+        let chance = u64::from(below[middle] - below[low]) * 65535 / u64::from(below[end] - below[low]);
+        let lower = coder.decide(chance as u32 + 1);
+        (low, end) = core::hint::select_unpredictable(lower, (low, middle), (middle, end));
+    }
+    low
+}

@@ -1,0 +1,4 @@
+//! The side models: each takes from the text something that the BWT codes badly.
+
+pub mod decomposition;
+pub mod digit_model;

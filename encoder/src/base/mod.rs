@@ -1,0 +1,7 @@
+//! What every layer builds on: the arithmetic coder, varints and the vector path.
+
+pub mod arithmetic;
+#[cfg(test)]
+pub mod random;
+pub mod varint;
+pub mod vector;

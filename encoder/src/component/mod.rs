@@ -1,0 +1,108 @@
+//! The component coder: word codes if they pay, the BWT, the root frequencies, then the walk.
+
+pub mod bwt;
+pub mod count_model;
+pub mod profile;
+pub mod walk;
+pub mod words;
+
+use crate::base::arithmetic::Encoder;
+use crate::base::varint;
+use crate::host::{Host, Stage};
+use crate::lab;
+use crate::options::{Effort, Tuning};
+use bwt::{Bwt, count_bytes};
+use count_model::Network;
+use profile::Profile;
+use std::borrow::Cow;
+use walk::{Walked, walk};
+
+/// The widest level is stated in units of 2^this entries.
+const WIDTH_UNIT_BITS: u32 = 15;
+/// From this size on the effort is high by default: the extra features gain the most, and eight lanes share their time.
+const HIGH_EFFORT_SIZE: usize = 256_000_000;
+
+/// Which of a block's streams a component is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Main,
+    Side,
+}
+
+/// Codes `data` as a payload. Owned data is freed as soon as it has been used.
+pub fn encode(data: Cow<[u8]>, role: Role, tuning: Tuning, host: &dyn Host) -> Vec<u8> {
+    let mut payload = Vec::new();
+    let size = data.len();
+    if size == 0 {
+        return payload;
+    }
+    let source = Source::new(data, role, host);
+    let (profile, coded_size) = (source.profile, source.text.len());
+    let lanes = tuning.lanes_or(default_lanes(size));
+    let high_effort = tuning.effort.map_or(tuning.best || size >= HIGH_EFFORT_SIZE, |effort| effort == Effort::High);
+    let boost = if high_effort { boost(coded_size, lanes) } else { 0 };
+    let walked = source.code(profile.network(coded_size, boost), lanes, host);
+    lab::show_weights(&walked.network);
+    varint::write(&mut payload, size);
+    payload.push(((walked.streams.len() - 1) << 2) as u8 | profile as u8);
+    if profile == Profile::Words {
+        varint::write(&mut payload, coded_size);
+    }
+    varint::write(&mut payload, (walked.widest >> WIDTH_UNIT_BITS) * 4 + boost as usize);
+    varint::write_streams(&mut payload, &walked.streams);
+    payload
+}
+
+/// Each lane learns alone, which costs bytes, so lanes come only where the time is long.
+fn default_lanes(size: usize) -> usize {
+    match size {
+        ..16_000_000 => 1,
+        16_000_000..64_000_000 => 2,
+        64_000_000..256_000_000 => 4,
+        _ => 8,
+    }
+}
+
+/// How often to double the hashed rows for the extra features: at least once, and then while all the lanes' rows, of
+/// 32 bytes each, take at most two bytes for each byte of the text, or 16 MiB.
+fn boost(size: usize, lanes: usize) -> u32 {
+    let most_rows = (2 * size as u64).max(16 << 20) / 32;
+    (2..=3).rev().find(|boost| (lanes as u64) << (Network::hash_bits(size) + boost) <= most_rows).unwrap_or(1)
+}
+
+/// The text that the BWT is taken of.
+pub struct Source<'a> {
+    pub text: Cow<'a, [u8]>,
+    profile: Profile,
+    frequencies: [u32; 256],
+}
+
+impl<'a> Source<'a> {
+    pub fn new(text: Cow<'a, [u8]>, role: Role, host: &dyn Host) -> Self {
+        host.progress(Stage::Words, 0, text.len());
+        let frequencies = count_bytes(&text);
+        let profile = if role == Role::Main { Profile::of_main(&frequencies) } else { Profile::Generic };
+        let respelled =
+            if role == Role::Main && !lab::without("words") { words::respell(&text, &frequencies) } else { None };
+        host.progress(Stage::Words, text.len(), text.len());
+        match respelled {
+            Some(text) => Self { frequencies: count_bytes(&text), text: text.into(), profile: Profile::Words },
+            None => Self { text, profile, frequencies },
+        }
+    }
+
+    /// Codes the restart rows, the root and the counts.
+    pub fn code(self, network: Network, lanes: usize, host: &dyn Host) -> Walked {
+        let size = self.text.len();
+        host.progress(Stage::Bwt, 0, size);
+        let bwt = Bwt::new(&self.text);
+        drop(self.text);
+        host.progress(Stage::Bwt, size, size);
+        let mut coder = Encoder::default();
+        for &row in &bwt.restarts {
+            coder.uniform(size as u32, row - 1);
+        }
+        self.profile.code_root(&mut coder, &self.frequencies, size as u32);
+        walk(bwt, &self.frequencies, coder, network, lanes, host)
+    }
+}

@@ -1,0 +1,151 @@
+//! Capital flags and word codes: a shorter spelling of a text, with its dictionary in front.
+
+mod grid;
+mod sample;
+mod token;
+
+use crate::component::count_model::is_letter;
+use rayon::prelude::*;
+use sample::Sample;
+use token::{Case, Word, WordMap, tokens};
+
+/// Below this size a dictionary costs more than it saves.
+const SMALLEST_TEXT: usize = 1 << 16;
+/// A word with fewer fresh uses than this does not repay its place in the dictionary.
+const FEWEST_USES: usize = 16;
+/// A text with fewer common words than this is not prose.
+const FEWEST_WORDS: usize = 48;
+/// Bytes respelled in one job.
+const JOB: usize = 1 << 22;
+
+// A byte's role in the respelled text.
+const LITERAL: u8 = 0;
+/// Stands for a word.
+const WORD: u8 = 1;
+/// Stands for a word together with the trail after it.
+const LEAD: u8 = 2;
+/// The next byte is itself.
+const ESCAPE: u8 = 3;
+/// The next letter is a capital.
+const CAPITAL: u8 = 4;
+/// The next run of letters is all capitals.
+const ALL_CAPITALS: u8 = 5;
+/// Added to the role of a byte that may follow a lead.
+const TRAIL: u8 = 8;
+
+struct Dictionary {
+    roles: [u8; 256],
+    escape: u8,
+    capital: u8,
+    all_capitals: u8,
+    /// A word's code in the two low bytes, and the code's length above them.
+    codes: WordMap,
+    /// The roles and the words, as the decoder reads them.
+    header: Vec<u8>,
+}
+
+/// Respells `text`, unless it is not the kind of text that gains by it.
+pub fn respell(text: &[u8], frequencies: &[u32; 256]) -> Option<Vec<u8>> {
+    if text.len() < SMALLEST_TEXT {
+        return None;
+    }
+    let dictionary = Dictionary::choose(text, frequencies)?;
+    let mut parts: Vec<_> = text.par_chunks(JOB).map(|part| dictionary.apply(part)).collect();
+    parts.insert(0, dictionary.header);
+    (parts.iter().map(Vec::len).sum::<usize>() < text.len()).then(|| parts.concat())
+}
+
+impl Dictionary {
+    fn choose(text: &[u8], frequencies: &[u32; 256]) -> Option<Self> {
+        let sample = Sample::new(text);
+        let ranked = sample.ranked((FEWEST_USES * sample.bytes / text.len()).max(4) as u32);
+        let length = |word: usize| sample.entries[word].word.length();
+
+        let mut spare = spare_bytes(frequencies, text.len());
+        let [escape, capital, all_capitals] = [(); 3].map(|()| spare.remove(0));
+        let mut words: Vec<usize> = ranked.iter().copied().filter(|&word| length(word) > 1).collect();
+        let singles: Vec<usize> = words.drain(..words.len().min(spare.len() / 4)).collect();
+        words.retain(|&word| length(word) > 2);
+        let side = (spare.len() - singles.len()).min(words.len().isqrt());
+        words.truncate(side * side);
+        let saved = |words: &[usize], code: usize| -> usize {
+            words.iter().map(|&word| (length(word) - code) * sample.entries[word].uses as usize).sum()
+        };
+        let flags = sample.uses.iter().filter(|used| used.is_flagged()).count();
+        // Where the text hardly shrinks, the flags and the dictionary cost more than the codes gain.
+        if singles.len() + words.len() < FEWEST_WORDS
+            || saved(&singles, 1) + saved(&words, 2) < flags + sample.bytes / 20
+        {
+            return None;
+        }
+
+        // Leads and trails are different bytes as far as there are enough.
+        spare.truncate(singles.len() + 2 * side);
+        let (single_bytes, grid_bytes) = spare.split_at_mut(singles.len());
+        single_bytes.sort_unstable();
+        grid_bytes.sort_unstable();
+        let (leads, trails) = (&grid_bytes[..side], &grid_bytes[grid_bytes.len() - side..]);
+        let mut roles = [LITERAL; 256];
+        for (bytes, role) in [
+            (&*single_bytes, WORD),
+            (leads, LEAD),
+            (trails, TRAIL),
+            (&[escape], ESCAPE),
+            (&[capital], CAPITAL),
+            (&[all_capitals], ALL_CAPITALS),
+        ] {
+            bytes.iter().for_each(|&byte| roles[usize::from(byte)] |= role);
+        }
+        let mut dictionary =
+            Self { roles, escape, capital, all_capitals, codes: WordMap::default(), header: roles.to_vec() };
+        let (mut singles, mut square) =
+            (singles.into_iter(), grid::arrange(&words, side, &ranked, &sample).into_iter());
+        for (byte, role) in (0..).zip(roles) {
+            if role == WORD {
+                dictionary.define(sample.entries[singles.next()?].word, 1 << 16 | byte);
+            }
+            for &trail in trails.iter().filter(|_| role & !TRAIL == LEAD) {
+                dictionary.define(square.next()?, 2 << 16 | u32::from(trail) << 8 | byte);
+            }
+        }
+        Some(dictionary)
+    }
+
+    fn define(&mut self, word: Word, code: u32) {
+        self.codes.insert(word, code);
+        self.header.extend(word.bytes());
+        self.header.push(b' ');
+    }
+
+    fn apply(&self, text: &[u8]) -> Vec<u8> {
+        let mut out = Vec::with_capacity(text.len());
+        for token in tokens(text) {
+            match token.case {
+                Case::Plain => {}
+                Case::Capital => out.push(self.capital),
+                Case::AllCapitals => out.push(self.all_capitals),
+            }
+            if let Some(code) = if token.bytes.len() == 1 { None } else { self.codes.get(&token.word) } {
+                out.extend_from_slice(&code.to_le_bytes()[..2]);
+                out.truncate(out.len() - 2 + (code >> 16) as usize);
+                continue;
+            }
+            for byte in token.bytes.iter().map(u8::to_ascii_lowercase) {
+                if self.roles[usize::from(byte)] != LITERAL {
+                    out.push(self.escape);
+                }
+                out.push(byte);
+            }
+        }
+        out
+    }
+}
+
+/// The bytes that can be given roles, rarest first. The capitals always can, since the flags replace them.
+fn spare_bytes(frequencies: &[u32; 256], size: usize) -> Vec<u8> {
+    let uses = |byte: u8| if byte.is_ascii_uppercase() { 0 } else { frequencies[usize::from(byte)] as usize };
+    let mut bytes: Vec<u8> =
+        (0..=255).filter(|&byte| is_letter(byte) && !byte.is_ascii_lowercase() && uses(byte) <= size / 4096).collect();
+    bytes.sort_by_key(|&byte| uses(byte));
+    bytes
+}

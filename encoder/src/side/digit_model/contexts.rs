@@ -1,0 +1,137 @@
+//! Finds where a number ends, and its contexts: hashes of the text around it and of the numbers before it.
+
+/// A longer run of digits is cut into numbers of this length, whose values an `f64` holds exactly.
+pub const LONGEST: usize = 15;
+
+/// The contexts keep their histories in pairs. The first pair serves the cheap path alone.
+pub const PAIRS: usize = 9;
+pub const CONTEXTS: usize = 2 * PAIRS;
+/// The contexts that have other uses too: the number's form alone, with a byte on each side, and in its field.
+pub const FORM: usize = 2;
+pub const AROUND: usize = CONTEXTS - 2;
+pub const FIELD: usize = CONTEXTS - 1;
+/// So many of the last contexts also select gates.
+pub const GATES: usize = 8;
+
+/// The bytes looked at on each side of a number.
+const REACH: usize = 48;
+
+#[inline(always)]
+pub fn hash(state: u32, value: u32) -> u32 {
+    let product = (state ^ value).wrapping_mul(0x9e37_79b1);
+    product ^ product >> 15
+}
+
+#[inline(always)]
+fn digest(bytes: &[u8]) -> u32 {
+    let mut state = 0u64;
+    for chunk in bytes.chunks(8) {
+        let mut word = [0; 8];
+        word[..chunk.len()].copy_from_slice(chunk);
+        state = (state.rotate_left(32) ^ u64::from_le_bytes(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    }
+    (state >> 32) as u32
+}
+
+/// A run of digits, with any single points and commas between them: 1,234.5 has the value 12345.
+#[derive(Clone, Copy, Default)]
+pub struct Number {
+    pub start: usize,
+    pub end: usize,
+    /// The number of digits.
+    pub length: usize,
+    /// A leading 1, then a bit for each byte: 0 for a digit, 1 for a point or a comma.
+    pub form: u32,
+}
+
+impl Number {
+    /// The number whose first digit is at `start`.
+    #[inline(always)]
+    pub fn at(text: &[u8], start: usize) -> Self {
+        let (mut end, mut length, mut form) = (start, 0, 1);
+        while length < LONGEST {
+            match text[end..] {
+                [b'0'..=b'9', ..] => (length, form) = (length + 1, form * 2),
+                [b'.' | b',', b'0'..=b'9', ..] => form = form * 2 + 1,
+                _ => break,
+            }
+            end += 1;
+        }
+        Self { start, end, length, form }
+    }
+
+    /// The number's contexts, and its role: its surroundings whatever its form.
+    /// `earlier` has the values of the last two numbers, and of the last one of this length.
+    #[inline(always)]
+    pub fn contexts(self, text: &[u8], earlier: [u32; 3]) -> ([u32; CONTEXTS], u32) {
+        let mut window = [0; 2 * REACH];
+        let (before, after) = (self.start.min(REACH), (text.len() - self.end).min(REACH));
+        window[REACH - before..REACH].copy_from_slice(&text[self.start - before..self.start]);
+        window[REACH..REACH + after].copy_from_slice(&text[self.end..][..after]);
+        let mut shape = window;
+        for byte in &mut shape {
+            *byte = if byte.is_ascii_digit() { b'9' } else { *byte };
+        }
+        let is_letter = |byte: &u8| byte.is_ascii_alphabetic() | (*byte > 127);
+        let word_end = shape[REACH - 16..REACH].iter().rposition(is_letter).unwrap_or(0) + REACH - 15;
+        let word_start = shape[REACH..REACH + 16].iter().position(is_letter).unwrap_or(15) + REACH;
+        let around = |left: usize, right: usize| digest(&shape[REACH - left..REACH + right]);
+        let exact = |left: usize| digest(&window[REACH - left..REACH]);
+        let [last, second_last, last_of_length] = earlier;
+        let last_two = hash(hash(last, 1), second_last);
+        let mut contexts = [
+            exact(6),
+            last_two,
+            0,
+            around(0, 32),
+            exact(6),
+            exact(16),
+            around(36, 0),
+            last_of_length,
+            last ^ around(1, 1),
+            last_two ^ around(1, 0),
+            digest(&shape[word_end - 4..word_end]),
+            digest(&shape[word_start..word_start + 4]),
+            digest(&shape[word_end - 12..word_end]),
+            around(0, 8),
+            exact(3),
+            around(0, 3),
+            around(1, 1),
+            around(12, 3),
+        ];
+        for (index, context) in (0..).zip(&mut contexts) {
+            *context = hash(hash(*context, index), self.form);
+        }
+        (contexts, around(8, 16))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+
+    #[test]
+    fn a_number_takes_in_points_and_commas_only_between_digits() {
+        let found = |text: &str| {
+            let Number { end, length, form, .. } = Number::at(text.as_bytes(), 0);
+            (end, length, form)
+        };
+        assert_eq!(found("1,234.5 km"), (7, 5, 0b1010_0010));
+        assert_eq!(found("12, 13"), (2, 2, 0b100));
+        assert_eq!(found("1..2"), (1, 1, 0b10));
+        assert_eq!(found("7."), (1, 1, 0b10));
+        assert_eq!(found("123456789012345.6"), (15, 15, 1 << 15));
+    }
+
+    #[test]
+    fn contexts_do_not_see_the_digits_that_are_still_to_be_decoded() {
+        let text = Random(2).text(600, b"0123456789.,ab \xc3");
+        for start in (0..text.len()).filter(|&start| text[start].is_ascii_digit()) {
+            let mut hidden = text.clone();
+            hidden[start..].iter_mut().filter(|byte| byte.is_ascii_digit()).for_each(|byte| *byte = b'9');
+            let contexts = |text: &[u8]| Number::at(text, start).contexts(text, [1, 2, 3]);
+            assert_eq!(contexts(&text), contexts(&hidden));
+        }
+    }
+}
