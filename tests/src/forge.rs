@@ -28,11 +28,12 @@ pub fn take_apart(mut bytes: &[u8]) -> Vec<Block> {
     blocks
 }
 
-/// Writes blocks with true lengths, header checks and block checksums.
+/// Writes blocks with true versions, lengths, header checks and block checksums.
 pub fn put_together(blocks: &[Block]) -> Vec<u8> {
     let (mut archive, mut chain) = (Vec::new(), 0);
     for block in blocks {
-        let mut bytes = vec![0xf5, b'T', b'C', 1, block.mode];
+        let version = if block.mode & !LAST < 7 { 1 } else { 2 };
+        let mut bytes = vec![0xf5, b'T', b'C', version, block.mode];
         bytes.extend((block.body.len() as u32).to_le_bytes());
         bytes.extend(block.content_checksum.to_le_bytes());
         bytes.push(bytes.iter().fold(0, |check, byte| check ^ byte));
@@ -45,6 +46,15 @@ pub fn put_together(blocks: &[Block]) -> Vec<u8> {
         }
     }
     archive
+}
+
+/// Gives an archive of one block another version, with a true header check and block checksum.
+pub fn with_version(archive: &[u8], version: u8) -> Vec<u8> {
+    let mut bytes = archive[..archive.len() - 4].to_vec();
+    bytes[13] ^= bytes[3] ^ version;
+    bytes[3] = version;
+    bytes.extend(crc32(0, &bytes).to_le_bytes());
+    bytes
 }
 
 /// Continues the checksum `crc` over `bytes`, a bit at a time.

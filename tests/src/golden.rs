@@ -176,13 +176,15 @@ pub fn refused() -> Vec<Refused> {
     let in_order = |order: &[usize]| order.iter().flat_map(|index| three[22 * index..][..22].to_vec()).collect();
     let framing = [
         ("text", NotAnArchive, b"This is not an archive at all.\n".to_vec()),
-        ("version-2", NewerFormat, flipped(3, 3)),
+        ("version-2", Damaged, flipped(3, 3)),
+        ("version-255", NewerFormat, forge::with_version(&good, 255)),
         ("nothing", CutShort, Vec::new()),
         ("in-the-header", CutShort, good[..9].to_vec()),
         ("in-the-body", CutShort, good[..20].to_vec()),
         ("in-the-checksum", CutShort, good[..good.len() - 1].to_vec()),
         ("after-a-block", CutShort, in_order(&[0, 1])),
         ("version-0", Damaged, flipped(3, 1)),
+        ("unknown-mode", Damaged, forge::with_version(&forge::put_together(&[block(7, b"", Vec::new())]), 1)),
         ("header-check", Damaged, flipped(8, 0x40)),
         ("block-checksum", Damaged, flipped(16, 1)),
         ("trailing-zero", Damaged, [&good[..], &[0]].concat()),
@@ -226,7 +228,6 @@ fn forged() -> Vec<(&'static str, Block)> {
     let two_digits = model[1 + usize::from(model[0])..].to_vec();
     vec![
         ("content-checksum", block(0, b"one", b"two".to_vec())),
-        ("unknown-mode", block(7, b"", Vec::new())),
         ("payload-past-the-body", block(2, b"", vec![5, 0])),
         ("payloads-missing", block(5, b"", vec![0; 12])),
         ("varint-padded", resized(&[0x86, 0])),

@@ -48,7 +48,7 @@ fn every_flipped_bit_is_refused() {
                 flipped[at] ^= 1 << bit;
                 let cause = match place {
                     _ if at < 3 => NotAnArchive,
-                    3 if flipped[at] > 1 => NewerFormat,
+                    3 if flipped[at] > 2 => NewerFormat,
                     _ => Damaged,
                 };
                 assert_refused(&flipped, cause);
@@ -95,12 +95,22 @@ fn blocks_cannot_be_dropped_repeated_moved_or_borrowed() {
 }
 
 #[test]
-fn only_the_seven_modes_are_known() {
+fn unknown_modes_are_refused() {
     for mode in 7..LAST {
         assert_refused(
             &forge::put_together(&[Block { mode: mode | LAST, content_checksum: 0, body: vec![] }]),
             Damaged,
         );
+    }
+}
+
+#[test]
+fn a_block_has_only_the_version_of_its_mode() {
+    for archive in small_archives().into_iter().filter(|archive| blocks_of(archive).len() == 1) {
+        assert_eq!(forge::with_version(&archive, archive[3]), archive);
+        for version in (0..=255).filter(|&version| version != archive[3]) {
+            assert_refused(&forge::with_version(&archive, version), if version > 2 { NewerFormat } else { Damaged });
+        }
     }
 }
 

@@ -43,6 +43,13 @@ fn a_block_of_one_payload_has_18_bytes_of_header() {
 }
 
 #[test]
+fn the_header_counts_the_length_of_each_payload_but_the_last() {
+    // The main payload's length takes two bytes, and those of twelve side payloads one each.
+    let ledger = inspect(&encode(&pages(1, 5), &with(Transform::Paper))[..]).unwrap();
+    assert_eq!((ledger.header_bytes, ledger.blocks[0].version), (18 + 2 + 12, 1));
+}
+
+#[test]
 fn the_ablation_gives_the_sizes_that_encode_writes() {
     let options = [Options::default(), Options::default().block_size(1000).unwrap().lanes(2).unwrap()];
     for input in [Vec::new(), b"no digit".to_vec(), pages(4, 15)] {

@@ -2,18 +2,12 @@
 
 use crate::base::varint;
 use crate::component::{Component, LARGEST};
+use crate::container::mode::{MODEL, NONE, RAW, SORTED, STORED, payload_count};
 use crate::error::{Result, require};
 use crate::host::{self, Host, Job, Serial};
 use crate::side::decomposition;
 use crate::side::digit_model::Digits;
 use alloc::vec::Vec;
-
-// The modes that need a name here. Packed is 3 and paper is 5.
-const STORED: u8 = 0;
-const NONE: u8 = 1;
-const RAW: u8 = 2;
-const SORTED: u8 = 4;
-const MODEL: u8 = 6;
 
 /// Decodes a body, once `admit` has accepted the size of its content and the memory that it needs.
 pub fn decode(
@@ -27,8 +21,7 @@ pub fn decode(
         require(body.len() <= LARGEST)?;
         return admit(body.len(), coded).map(|_| body);
     }
-    require(mode <= MODEL)?;
-    let payloads = varint::streams(&body, [1, 2, 14, 14, 14, 2][mode as usize - 1])?;
+    let payloads = varint::streams(&body, payload_count(mode)?)?;
     let main = Component::parse(payloads[0])?;
     let size = main.size;
 

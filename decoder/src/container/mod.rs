@@ -2,14 +2,16 @@
 
 pub mod block;
 pub mod checksum;
+pub mod mode;
 
 use crate::error::{Error, Result, require};
 use crate::host::{Host, Serial};
 use alloc::vec::Vec;
 use checksum::crc32;
+use mode::version_of;
 
 const MAGIC: &[u8] = b"\xf5TC";
-const VERSION: u8 = 1;
+const LATEST_FORMAT: u8 = 2;
 const HEADER_BYTES: usize = 14;
 /// The bit of the mode byte that marks an archive's last block.
 const LAST: u8 = 128;
@@ -102,14 +104,14 @@ pub fn decode_stream<E: From<Error>>(
         if !header.iter().zip(MAGIC).all(|(byte, magic)| byte == magic) {
             Err(if ended.is_some() { Error::Damaged } else { Error::NotAnArchive })?;
         }
-        if header.get(3) > Some(&VERSION) {
+        if header.get(3) > Some(&LATEST_FORMAT) {
             Err(Error::NewerFormat)?;
         }
         if header.len() < HEADER_BYTES {
             Err(Error::CutShort)?;
         }
         // The header has a check of its own, or a damaged length would look like an archive cut short.
-        require(header[3] == VERSION && header.iter().fold(0, |check, byte| check ^ byte) == 0)?;
+        require(header[3] == version_of(header[4] & !LAST) && header.iter().fold(0, |check, byte| check ^ byte) == 0)?;
         let (mode, length) = (header[4], number(&header[5..9]) as usize);
         // A small body is read whatever the limit, so that a refusal can name all that the block needs.
         if length as u64 > limits.memory.max(1 << 20) {

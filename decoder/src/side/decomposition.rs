@@ -5,6 +5,8 @@ use crate::error::{Result, require};
 use alloc::{vec, vec::Vec};
 
 const PLACEHOLDER: u8 = b'9';
+/// The length of the runs that have two side streams, `High` and `Low`.
+const TWO_STREAM_RUN: usize = 4;
 
 /// How a run is written in a side stream.
 #[derive(Clone, Copy)]
@@ -55,8 +57,8 @@ pub fn join(text: &mut [u8], sides: &[Vec<u8>], sorted: bool, packed: bool) -> R
         let digits = run(text, start);
         let length = digits.len();
         require(digits.iter().all(|&digit| digit == PLACEHOLDER))?;
-        let first = (length - (length < 5) as usize).min(sides.len() - 1);
-        for index in first..=first + (packed && length == 4) as usize {
+        let first = first_stream(length).min(sides.len() - 1);
+        for index in first..=first + (packed && length == TWO_STREAM_RUN) as usize {
             // Every run takes a byte, which bounds these lists by what has been admitted.
             require(buckets[index].len() < sides[index].len())?;
             buckets[index].push(start as u32);
@@ -93,6 +95,11 @@ pub fn join(text: &mut [u8], sides: &[Vec<u8>], sorted: bool, packed: bool) -> R
         require(side.is_empty())?;
     }
     Ok(())
+}
+
+/// The side stream of a run's bucket. Streams count from 0 and lengths from 1, until one bucket has taken two streams.
+fn first_stream(length: usize) -> usize {
+    if length <= TWO_STREAM_RUN { length - 1 } else { length }
 }
 
 /// The run at `start`, whatever its first place holds.

@@ -9,6 +9,11 @@ pub fn write(out: &mut Vec<u8>, mut value: usize) {
     out.push(value as u8);
 }
 
+/// The bytes that `write` takes for a number.
+pub fn length(value: usize) -> usize {
+    1 + value.max(1).ilog2() as usize / 7
+}
+
 /// Appends streams. Each but the last follows its length.
 pub fn write_streams(out: &mut Vec<u8>, streams: &[Vec<u8>]) {
     for (index, stream) in streams.iter().enumerate() {

@@ -1,6 +1,7 @@
 //! The paper's same-coder ablation: the size of one input under every transform.
 
-use crate::container::block::{self, Mode};
+use crate::container::block;
+use crate::container::mode::Mode;
 use crate::container::{self, FRAME_BYTES};
 use crate::error::Result;
 use crate::host::Host;

@@ -3,44 +3,15 @@
 use crate::base::varint;
 use crate::component::{self, Role};
 use crate::container::choice;
+use crate::container::mode::{self, Mode};
 use crate::container::noise::surely_shrinks;
 use crate::host::{Host, Stage};
-use crate::options::{Options, Transform, Tuning};
+use crate::options::{Options, Tuning};
 use crate::side::decomposition;
 use crate::side::digit_model;
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::sync::Arc;
-
-/// How a block is coded: the low bits of its mode byte.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    Stored,
-    None,
-    Raw,
-    Packed,
-    Sorted,
-    Paper,
-    Model,
-}
-
-impl Mode {
-    /// Every mode that codes its block.
-    pub const CODED: [Self; 6] = [Self::None, Self::Raw, Self::Packed, Self::Sorted, Self::Paper, Self::Model];
-
-    /// The transform that asks for this mode. None does for a stored block.
-    pub fn transform(self) -> Option<Transform> {
-        match self {
-            Self::Stored => None,
-            Self::None => Some(Transform::None),
-            Self::Raw => Some(Transform::Raw),
-            Self::Packed => Some(Transform::Packed),
-            Self::Sorted => Some(Transform::Sorted),
-            Self::Paper => Some(Transform::Paper),
-            Self::Model => Some(Transform::Model),
-        }
-    }
-}
 
 /// What lies between a block's header and its checksum.
 pub struct Body<'a> {
@@ -68,11 +39,12 @@ pub type Content<'a> = Arc<Cow<'a, [u8]>>;
 
 /// Codes a block as the options ask.
 pub fn encode<'a>(content: Cow<'a, [u8]>, options: &Options, host: &dyn Host) -> Body<'a> {
-    let (modes, longest) = match Mode::CODED.into_iter().find(|mode| mode.transform() == Some(options.transform)) {
+    let (mut modes, longest) = match Mode::asked_by(options.transform) {
         // A header holds the length in 32 bits, which only the largest block could overflow, by doubling in size.
         Some(mode) => (vec![mode], u32::MAX as usize),
         None => (choice::candidates(&content, host), content.len()),
     };
+    modes.retain(|&mode| mode::version(mode as u8) <= options.format);
     let content = Arc::new(content);
     let to_store = (modes.is_empty() || !surely_shrinks(&content)).then(|| Arc::clone(&content));
     let best = encode_each(content, &modes, options.tuning, host).min_by_key(|body| body.bytes.len());

@@ -2,34 +2,12 @@
 
 use sha2::{Digest, Sha256};
 use std::io::{self, Read};
-use std::sync::LazyLock;
-
-/// `TABLE[k][b]` is what the byte `b` adds when `k` bytes follow it, so eight bytes are taken at a time.
-static TABLE: LazyLock<[[u32; 256]; 8]> = LazyLock::new(|| {
-    let mut row = std::array::from_fn(|byte| byte as u32);
-    std::array::from_fn(|_| {
-        row = row.map(shift_byte);
-        row
-    })
-});
-
-fn shift_byte(crc: u32) -> u32 {
-    (0..8).fold(crc, |crc, _| if crc & 1 == 1 { (crc >> 1) ^ 0xedb8_8320 } else { crc >> 1 })
-}
 
 /// Continues `crc`, the checksum of earlier bytes or 0, over `bytes`.
 pub fn crc32(crc: u32, bytes: &[u8]) -> u32 {
-    let table = &*TABLE;
-    let (words, rest) = bytes.as_chunks();
-    let mut crc = !crc;
-    for &word in words {
-        let last_first = (u64::from_le_bytes(word) ^ u64::from(crc)).to_be_bytes();
-        crc = table.iter().zip(last_first).fold(0, |sum, (row, byte)| sum ^ row[usize::from(byte)]);
-    }
-    for &byte in rest {
-        crc = shift_byte(crc ^ u32::from(byte));
-    }
-    !crc
+    let mut hasher = crc32fast::Hasher::new_with_initial(crc);
+    hasher.update(bytes);
+    hasher.finalize()
 }
 
 /// The size and hash of a file.

@@ -5,7 +5,8 @@
 //! the digits in repeats are counted over the whole block, and if they could overturn the sample's verdict, the block
 //! is coded each way.
 
-use crate::container::block::{self, Mode, Muted};
+use crate::container::block::{self, Muted};
+use crate::container::mode::Mode;
 use crate::container::noise::is_noise;
 use crate::host::{Host, Stage};
 use crate::options::{Effort, Tuning};

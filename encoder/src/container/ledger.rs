@@ -1,10 +1,11 @@
 //! The ledger: where an archive's bytes went, read from its container without decoding it.
 
-use crate::container::block::Mode;
+use crate::base::varint;
 use crate::container::checksum::crc32;
-use crate::container::{FRAME_BYTES, HEADER_BYTES, LAST, MAGIC, VERSION, header_check};
+use crate::container::mode::{self, Mode, Payloads};
+use crate::container::{FRAME_BYTES, HEADER_BYTES, LAST, MAGIC, header_check};
 use crate::error::{Error, Result, require};
-use crate::options::{MAX_BLOCK_SIZE, Transform};
+use crate::options::{LATEST_FORMAT, MAX_BLOCK_SIZE, Transform};
 use crate::side::decomposition::stream_names;
 use std::io::Read;
 
@@ -26,6 +27,8 @@ pub struct Ledger {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Block {
+    /// The lowest format that can express it.
+    pub version: u8,
     /// Where its digits went, or `None` if the block is stored.
     pub transform: Option<Transform>,
     /// The bytes that it decodes to.
@@ -74,11 +77,10 @@ pub fn inspect(mut archive: impl Read) -> Result<Ledger> {
         }
         let (mode_byte, length) = parse_header(&header, ledger.blocks.is_empty())?;
         let body = read(length)?;
-        let checksum = read(4)?.try_into().or(Err(Error::CutShort))?;
+        let checksum: [u8; 4] = read(4)?.try_into().or(Err(Error::CutShort))?;
         chain = crc32(crc32(chain, &header), &body);
         require(chain == u32::from_le_bytes(checksum))?;
-        let mode = [Mode::Stored].into_iter().chain(Mode::CODED).find(|&mode| mode as u8 == mode_byte & !LAST);
-        ledger.add_block(mode.ok_or(Error::Damaged)?, &body)?;
+        ledger.add_block(mode_byte & !LAST, &body, header.len() + body.len() + checksum.len())?;
         ended = mode_byte & LAST != 0;
         if ended {
             chain = 0;
@@ -92,15 +94,16 @@ impl Ledger {
         self.blocks.iter().map(|block| block.content_bytes).sum()
     }
 
-    fn add_block(&mut self, mode: Mode, body: &[u8]) -> Result<()> {
-        let rows = parse_body(mode, body)?;
-        let content_bytes = rows[0].raw_bytes;
-        let digit_bytes = rows[1..].iter().map(|row| row.raw_bytes).fold(0, u64::saturating_add);
-        require(digit_bytes <= content_bytes && content_bytes <= MAX_BLOCK_SIZE)?;
-        let archive_bytes = (FRAME_BYTES + body.len()) as u64;
+    /// Enters a block that took `archive_bytes` of the input. Its header is counted field by field, not as what the
+    /// payloads leave, so that a ledger which misses a byte does not add up.
+    fn add_block(&mut self, number: u8, body: &[u8], archive_bytes: usize) -> Result<()> {
+        let mode = Mode::numbered(number).ok_or(Error::Damaged)?;
+        let Parts { rows, header_bytes } = parse_body(mode, body)?;
+        let (content_bytes, archive_bytes) = (rows[0].raw_bytes, archive_bytes as u64);
         self.archive_bytes += archive_bytes;
-        self.header_bytes += archive_bytes - rows.iter().map(|row| row.compressed_bytes).sum::<u64>();
-        self.blocks.push(Block { transform: mode.transform(), content_bytes, archive_bytes });
+        self.header_bytes += (FRAME_BYTES + header_bytes) as u64;
+        let version = mode::version(number);
+        self.blocks.push(Block { version, transform: mode.transform(), content_bytes, archive_bytes });
         for row in rows {
             match self.components.iter_mut().find(|sum| sum.name == row.name) {
                 Some(sum) => {
@@ -120,30 +123,54 @@ fn parse_header(header: &[u8], first: bool) -> Result<(u8, usize)> {
         return Err(if first { Error::NotAnArchive } else { Error::Damaged });
     }
     match *header {
-        [_, _, _, version, ..] if version > VERSION => Err(Error::NewerFormat),
+        [_, _, _, version, ..] if version > LATEST_FORMAT => Err(Error::NewerFormat),
         [_, _, _, version, mode, a, b, c, d, _, _, _, _, _] => {
-            require(version == VERSION && header_check(header) == 0)?;
+            require(version == mode::version(mode & !LAST) && header_check(header) == 0)?;
             Ok((mode, u32::from_le_bytes([a, b, c, d]) as usize))
         }
         _ => Err(Error::CutShort),
     }
 }
 
-/// Returns a row for each payload.
-fn parse_body(mode: Mode, mut body: &[u8]) -> Result<Vec<Component>> {
-    let names: Vec<String> = match mode {
-        Mode::Stored | Mode::None => vec!["main".into()],
-        Mode::Raw | Mode::Model => vec!["main".into(), "digits".into()],
-        Mode::Packed | Mode::Sorted | Mode::Paper => stream_names().collect(),
+/// What a body is made of.
+#[derive(Default)]
+struct Parts {
+    /// A row for each payload.
+    rows: Vec<Component>,
+    /// The bytes that say where the payloads are.
+    header_bytes: usize,
+}
+
+impl Parts {
+    /// Takes a payload and the length before it from the front of `body`.
+    fn take_measured<'a>(&mut self, body: &mut &'a [u8]) -> Result<&'a [u8]> {
+        let length = read_varint(body)?;
+        self.header_bytes += varint::length(length);
+        body.split_off(..length).ok_or(Error::Damaged)
+    }
+
+    fn add_row(&mut self, name: &str, raw_bytes: usize, payload: &[u8]) {
+        let (raw_bytes, compressed_bytes) = (raw_bytes as u64, payload.len() as u64);
+        self.rows.push(Component { name: name.into(), raw_bytes, compressed_bytes });
+    }
+}
+
+fn parse_body(mode: Mode, mut body: &[u8]) -> Result<Parts> {
+    let names: Vec<String> = match mode.payloads() {
+        Payloads::Main => vec!["main".into()],
+        Payloads::MainAndDigits => vec!["main".into(), "digits".into()],
+        Payloads::MainAndBuckets => stream_names().collect(),
     };
-    let last = names.len() - 1;
-    let rows = names.into_iter().enumerate().map(|(index, name)| {
-        let length = if index < last { read_varint(&mut body)? } else { body.len() };
-        let mut payload = body.split_off(..length).ok_or(Error::Damaged)?;
-        let raw = if mode == Mode::Stored || payload.is_empty() { length } else { read_varint(&mut payload)? };
-        Ok(Component { name, raw_bytes: raw as u64, compressed_bytes: length as u64 })
-    });
-    rows.collect()
+    let mut parts = Parts::default();
+    for (index, name) in names.iter().enumerate() {
+        let payload = if index + 1 < names.len() { parts.take_measured(&mut body)? } else { body };
+        let uncoded = mode == Mode::Stored || payload.is_empty();
+        parts.add_row(name, if uncoded { payload.len() } else { read_varint(&mut &payload[..])? }, payload);
+    }
+    let main_bytes = parts.rows[0].raw_bytes;
+    let side_bytes = parts.rows[1..].iter().map(|row| row.raw_bytes).fold(0, u64::saturating_add);
+    require(side_bytes <= main_bytes && main_bytes <= MAX_BLOCK_SIZE)?;
+    Ok(parts)
 }
 
 /// Takes a varint in its shortest spelling from the front of `bytes`.

@@ -5,6 +5,7 @@ pub mod block;
 pub mod checksum;
 pub mod choice;
 pub mod ledger;
+pub mod mode;
 pub mod noise;
 
 use crate::error::{Error, Result};
@@ -16,7 +17,6 @@ use std::borrow::Cow;
 use std::io::{Read, Write};
 
 pub const MAGIC: &[u8] = b"\xf5TC";
-pub const VERSION: u8 = 1;
 pub const HEADER_BYTES: usize = 14;
 /// The bytes of a block outside its body: the header and the closing checksum.
 pub const FRAME_BYTES: usize = HEADER_BYTES + 4;
@@ -102,7 +102,7 @@ impl<W: Write> Writer<'_, W> {
         let (options, host, checksum) = (self.options, self.host, crc32(0, &content));
         let Body { mode, bytes, .. } = options.in_pool(content.len(), || block::encode(content, options, host))?;
         let mut header = MAGIC.to_vec();
-        header.extend([VERSION, mode as u8 | if last { LAST } else { 0 }]);
+        header.extend([mode::version(mode as u8), mode as u8 | if last { LAST } else { 0 }]);
         header.extend((bytes.len() as u32).to_le_bytes());
         header.extend(checksum.to_le_bytes());
         header.push(header_check(&header));

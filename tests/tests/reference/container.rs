@@ -19,13 +19,13 @@ pub fn decode(file: &[u8]) -> Result<Vec<u8>> {
             require(rest.len() == file.len(), "a block starts with the magic")?;
             return Err(Cause::NotAnStcArchive);
         }
-        if header.get(3).is_some_and(|&version| version > 1) {
+        if header.get(3).is_some_and(|&version| version > 2) {
             return Err(Cause::NewerFormat);
         }
         if header.len() < HEADER {
             return Err(Cause::CutShort);
         }
-        require(header[3] != 0, "the version is not 0")?;
+        require(header[3] == if header[4] % 128 <= 6 { 1 } else { 2 }, "the version is that of the mode")?;
         require(header.iter().fold(0, |check, byte| check ^ byte) == 0, "the header check is right")?;
 
         let end = HEADER + number_at(header, 5) as usize;

@@ -16,7 +16,12 @@ pub fn ledger_json(ledger: &Ledger) -> String {
         json!({"name": component.name, "raw_bytes": component.raw_bytes, "compressed_bytes": component.compressed_bytes})
     });
     let blocks = ledger.blocks.iter().map(|block| {
-        json!({"transform": mode_name(block), "content_bytes": block.content_bytes, "archive_bytes": block.archive_bytes})
+        json!({
+            "version": block.version,
+            "transform": mode_name(block),
+            "content_bytes": block.content_bytes,
+            "archive_bytes": block.archive_bytes,
+        })
     });
     let report = json!({
         "archive_bytes": ledger.archive_bytes,
@@ -41,10 +46,17 @@ pub fn ledger_table(ledger: &Ledger) -> String {
     row("header", None, ledger.header_bytes);
     row("archive", Some(ledger.content_bytes()), ledger.archive_bytes);
 
-    let mut modes: Vec<_> = ledger.blocks.iter().map(mode_name).collect();
-    modes.sort_unstable();
-    let counts: Vec<_> = modes.chunk_by(|a, b| a == b).map(|same| format!("{} {}", same.len(), same[0])).collect();
-    table + &format!("\nblocks by transform: {}\n", counts.join(", "))
+    let transforms = tally(ledger.blocks.iter().map(|block| mode_name(block).into()));
+    let versions = tally(ledger.blocks.iter().map(|block| format!("of format {}", block.version)));
+    table + &format!("\nblocks by transform: {transforms}\nblocks by version: {versions}\n")
+}
+
+/// Says how often each name occurs.
+fn tally(names: impl Iterator<Item = String>) -> String {
+    let mut names: Vec<_> = names.collect();
+    names.sort_unstable();
+    let counts: Vec<_> = names.chunk_by(|a, b| a == b).map(|same| format!("{} {}", same.len(), same[0])).collect();
+    counts.join(", ")
 }
 
 pub fn ablation_json(variants: &[Variant]) -> String {
