@@ -1,5 +1,6 @@
 //! What every layer builds on: the arithmetic coder, varints and the vector path.
 
 pub mod arithmetic;
+pub mod select;
 pub mod varint;
 pub mod vector;

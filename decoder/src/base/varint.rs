@@ -4,7 +4,9 @@ use crate::error::{Error, Result, require};
 
 /// Takes `length` bytes from the front of `bytes`.
 pub fn take<'a>(bytes: &mut &'a [u8], length: usize) -> Result<&'a [u8]> {
-    bytes.split_off(..length).ok_or(Error::Damaged)
+    let (front, rest) = bytes.split_at_checked(length).ok_or(Error::Damaged)?;
+    *bytes = rest;
+    Ok(front)
 }
 
 /// Takes a little-endian base-128 number from the front of `bytes`.

@@ -11,11 +11,13 @@ pub fn has_avx2(host: &dyn Host) -> bool {
         const AVX2_BMI2: u32 = 9 << 5;
         const LZCNT: u32 = 1 << 5;
         const WIDE_REGISTERS_SAVED: u64 = 6;
-        __cpuid(1).ecx & OSXSAVE_AVX == OSXSAVE_AVX
-            && __cpuid_count(7, 0).ebx & AVX2_BMI2 == AVX2_BMI2
-            && __cpuid(0x8000_0001).ecx & LZCNT != 0
-            // SAFETY: OSXSAVE says that this instruction exists.
-            && unsafe { _xgetbv(0) } & WIDE_REGISTERS_SAVED == WIDE_REGISTERS_SAVED
+        // SAFETY: every x86-64 processor has CPUID, and OSXSAVE says that XGETBV exists.
+        unsafe {
+            __cpuid(1).ecx & OSXSAVE_AVX == OSXSAVE_AVX
+                && __cpuid_count(7, 0).ebx & AVX2_BMI2 == AVX2_BMI2
+                && __cpuid(0x8000_0001).ecx & LZCNT != 0
+                && _xgetbv(0) & WIDE_REGISTERS_SAVED == WIDE_REGISTERS_SAVED
+        }
     };
     #[cfg(not(target_arch = "x86_64"))]
     let present = false;
@@ -132,8 +134,10 @@ mod avx2 {
     use super::{Vector, Vectorised};
     use core::{arch::x86_64::*, mem::transmute};
 
+    /// # Safety
+    /// The processor must have these features.
     #[target_feature(enable = "avx2,bmi2,lzcnt")]
-    pub fn run(work: impl Vectorised) {
+    pub unsafe fn run(work: impl Vectorised) {
         work.run::<Avx2>();
     }
 

@@ -8,12 +8,13 @@ pub fn crc32(crc: u32, bytes: &[u8]) -> u32 {
     for index in 0..2048 {
         table[index] = shift_byte(if index < 256 { index as u32 } else { table[index - 256] });
     }
-    let (words, rest) = bytes.as_chunks();
-    let crc = words.iter().fold(!crc, |crc, &word| {
+    let (mut crc, mut bytes) = (!crc, bytes);
+    while let Some((&word, rest)) = bytes.split_first_chunk() {
         let word = (u64::from_le_bytes(word) ^ crc as u64).to_be_bytes();
-        (0..8).fold(0, |crc, index| crc ^ table[index * 256 + word[index] as usize])
-    });
-    !rest.iter().fold(crc, |crc, &byte| shift_byte(crc ^ byte as u32))
+        crc = (0..8).fold(0, |crc, index| crc ^ table[index * 256 + word[index] as usize]);
+        bytes = rest;
+    }
+    !bytes.iter().fold(crc, |crc, &byte| shift_byte(crc ^ byte as u32))
 }
 
 #[cfg(test)]

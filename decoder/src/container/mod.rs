@@ -4,6 +4,7 @@ pub mod block;
 pub mod checksum;
 pub mod mode;
 
+use crate::base::varint;
 use crate::error::{Error, Result, require};
 use crate::host::{Host, Serial};
 use alloc::vec::Vec;
@@ -56,7 +57,10 @@ impl Default for Limits {
 /// ```
 pub fn decode(mut archive: &[u8], limits: Limits) -> Result<Vec<u8>> {
     let mut output = Vec::new();
-    let read = |length: usize| Ok(archive.split_off(..length.min(archive.len())).unwrap_or_default().to_vec());
+    let read = |length: usize| {
+        let length = length.min(archive.len());
+        varint::take(&mut archive, length).map(<[u8]>::to_vec)
+    };
     let write = |content| {
         output.extend(content);
         Ok(())

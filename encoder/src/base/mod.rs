@@ -3,5 +3,6 @@
 pub mod arithmetic;
 #[cfg(test)]
 pub mod random;
+pub mod select;
 pub mod varint;
 pub mod vector;

@@ -122,8 +122,10 @@ mod avx2 {
     use super::{Vector, Vectorised};
     use std::{arch::x86_64::*, mem::transmute};
 
+    /// # Safety
+    /// The processor must have these features.
     #[target_feature(enable = "avx2,bmi2,lzcnt")]
-    pub fn run(work: impl Vectorised) {
+    pub unsafe fn run(work: impl Vectorised) {
         work.run::<Avx2>();
     }
 

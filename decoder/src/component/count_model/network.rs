@@ -79,7 +79,7 @@ impl Network {
     /// Counts a split. The rates fall with the square root of that count, each to its floor.
     #[inline(always)]
     pub fn age(&mut self) {
-        if self.splits.is_multiple_of(RATE_PERIOD) {
+        if self.splits % RATE_PERIOD == 0 {
             let age = self.splits.isqrt() as i32;
             self.dense_rate = 300 + 4000 * 200 / (200 + age);
             self.hashed_rate = 5000 + 11000 * 200 / (200 + age);

@@ -55,9 +55,8 @@ impl Neighbours {
         self.rest -= f64::from(value) * self.units.pop().unwrap_or(0.0);
         self.recent.copy_within(1.., 0);
         self.recent[FOLLOWERS] = (role, value, end);
-        if let (Some(role), key, key_end) = self.recent[0]
-            && end - key_end <= CLOSE
-        {
+        let (key_role, key, key_end) = self.recent[0];
+        if let Some(role) = key_role.filter(|_| end - key_end <= CLOSE) {
             if self.followers.len() > capacity {
                 self.followers.clear();
             }

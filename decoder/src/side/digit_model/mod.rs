@@ -6,6 +6,7 @@ mod network;
 mod predictor;
 
 use crate::base::arithmetic::Decoder;
+use crate::base::select::select;
 use crate::base::varint;
 use crate::base::vector::{Path, Vector, Vectorised};
 use crate::error::{Result, require};
@@ -117,7 +118,7 @@ fn decode_digit(coder: &mut Decoder, below: &[u32; 11]) -> usize {
         let middle = (low + end) / 2;
         let chance = u64::from(below[middle] - below[low]) * 65535 / u64::from(below[end] - below[low]);
         let lower = coder.decide(chance as u32 + 1);
-        (low, end) = core::hint::select_unpredictable(lower, (low, middle), (middle, end));
+        (low, end) = select(lower, (low, middle), (middle, end));
     }
     low
 }

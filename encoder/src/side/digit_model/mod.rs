@@ -7,6 +7,7 @@ mod network;
 mod predictor;
 
 use crate::base::arithmetic::Encoder;
+use crate::base::select::select;
 use crate::base::varint;
 use crate::base::vector::{Path, Vector, Vectorised};
 use crate::host::{Host, Stage};
@@ -105,7 +106,7 @@ fn encode_digit(coder: &mut Encoder, below: &[u32; 11], digit: usize) {
         let middle = (low + end) / 2;
         let chance = u64::from(below[middle] - below[low]) * 65535 / u64::from(below[end] - below[low]);
         coder.decide(chance as u32 + 1, digit < middle);
-        (low, end) = std::hint::select_unpredictable(digit < middle, (low, middle), (middle, end));
+        (low, end) = select(digit < middle, (low, middle), (middle, end));
     }
 }
 

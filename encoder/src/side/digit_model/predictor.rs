@@ -6,8 +6,8 @@ use super::{
     lab::LeftOut,
     network::{Feature, Network},
 };
-use crate::base::vector::prefetch;
-use std::{array::from_fn, hint::select_unpredictable, ops::Range};
+use crate::base::{select::select, vector::prefetch};
+use std::{array::from_fn, ops::Range};
 
 /// The features, in order: the cheap path's place, the pairs, the place, the ages, two direct ones, five guesses.
 pub const PLACE: usize = 1 + PAIRS;
@@ -162,7 +162,7 @@ impl Predictor {
             for context in [2 * pair, 2 * pair + 1] {
                 let key = self.keys[context];
                 let history = self.histories[self.slot(key, 64)] ^ key & !HISTORY;
-                self.seen[context] = select_unpredictable(history > HISTORY, 0, history);
+                self.seen[context] = select(history > HISTORY, 0, history);
                 known = known << 4 | 1 << ((self.seen[context] * 16 + 1).ilog2() / 4);
             }
             let states = &mut self.features[1 + pair].states;
@@ -201,7 +201,7 @@ impl Predictor {
             let latest = std::mem::replace(&mut self.latest[slot], index as u32) as usize;
             let rest = self.earlier(latest) - value;
             let same_beginning = (rest >= 0.0) & (rest < unit * 10.0);
-            self.sources[source] = select_unpredictable(same_beginning, latest, self.sources[source]);
+            self.sources[source] = select(same_beginning, latest, self.sources[source]);
         }
         let [alike, in_field] = self.sources;
         let place = (length - self.position - 1).min(3) as u32 + 4 * u32::from(length > 4);
@@ -225,7 +225,7 @@ impl Predictor {
     /// Takes in the digit that came.
     #[inline(always)]
     pub fn observe(&mut self, digit: usize) {
-        self.streak = select_unpredictable(self.network.errors[digit] < -0.5, self.streak + 1, 0);
+        self.streak = select(self.network.errors[digit] < -0.5, self.streak + 1, 0);
         self.network.errors[digit] += 1.0;
         if !self.cheap {
             let slot = self.ages_slot() + digit;
@@ -238,7 +238,7 @@ impl Predictor {
         }
         // Every other digit only steps to a slot nearby, which is mostly in the same cache line.
         for key in &mut self.keys {
-            *key = if self.position.is_multiple_of(2) { key.wrapping_add(digit + 1) } else { hash(*key, digit << 16) };
+            *key = if self.position % 2 == 0 { key.wrapping_add(digit + 1) } else { hash(*key, digit << 16) };
         }
         self.value += f64::from(digit) * self.unit;
         self.unit /= 10.0;

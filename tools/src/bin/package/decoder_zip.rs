@@ -8,11 +8,11 @@ use std::process::Command;
 use std::{env, fs};
 
 /// `[workspace]` lets the zip build even inside another Cargo project.
-const MANIFEST: &str = "[package]\nname=\"unstc\"\nedition=\"2024\"\n[workspace]\n";
+const MANIFEST: &str = "[package]\nname=\"unstc\"\nedition=\"2024\"\nrust-version=\"1.85\"\n[workspace]\n";
 const BUILD_NOTE: &str = "cargo build --release\n\
     or\n\
     rustc --edition 2024 -O -Ccodegen-units=1 src/main.rs -o unstc\n\
-    Rust 1.95. Run: unstc ARCHIVE OUTPUT\n";
+    Rust 1.85 or later. Run: unstc ARCHIVE OUTPUT\n";
 const LICENCE_NOTICE: &str = "(c) the stc authors. MIT OR Apache-2.0\n";
 
 /// Returns the zip, and a Markdown table of its sizes.
