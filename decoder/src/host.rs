@@ -26,6 +26,9 @@ pub trait Host: Sync {
         jobs.into_iter().for_each(|job| job());
     }
 
+    /// Hears, before a block's stages, that it has `size` bytes, of which `digits` are left to [`Stage::Digits`].
+    fn plan(&self, _size: usize, _digits: usize) {}
+
     /// Hears that `done` of the `total` bytes of a component have passed a stage. Each stage starts with `done` at 0.
     fn progress(&self, _stage: Stage, _done: usize, _total: usize) {}
 

@@ -3,6 +3,9 @@
 //! [`decode`] turns an archive into its content. [`decode_stream`] does so a block at a time, on the threads of a
 //! [`Host`]. Both refuse a bad archive with an [`Error`] that names the cause, and keep within [`Limits`].
 //!
+//! The feature `std`, which is off by default, adds `Decoder`, an `io::Read`; `Threads`, a ready [`Host`]; and the
+//! conversion of an [`Error`] to an `io::Error`.
+//!
 //! ```
 //! let archive = b"\xf5TC\x01\x80\x05\x00\x00\x00\x86\xa6\x10\x36\x60hello\x58\x8a\x20\xc0";
 //! assert_eq!(stc_decoder::decode(archive, stc_decoder::Limits::default())?, b"hello");
@@ -11,14 +14,22 @@
 #![no_std]
 
 extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
 
 mod base;
 mod component;
 mod container;
 mod error;
 mod host;
+#[cfg(feature = "std")]
+mod pool;
 mod side;
+#[cfg(feature = "std")]
+mod with_std;
 
 pub use container::{Limits, decode, decode_stream};
 pub use error::Error;
 pub use host::{Host, Job, Serial, Stage};
+#[cfg(feature = "std")]
+pub use with_std::{reader::Decoder, threads::Threads};

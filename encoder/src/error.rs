@@ -39,7 +39,46 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+/// The source is the system's error, where there is one.
+///
+/// ```
+/// use stc_encoder::{Options, Quiet, encode_stream};
+/// use std::{error::Error, io};
+///
+/// let no_room = &mut [0; 4][..];
+/// let error = encode_stream(&b"text"[..], no_room, &Options::default(), &Quiet).unwrap_err();
+/// let source = error.source().and_then(|source| source.downcast_ref::<io::Error>());
+/// assert_eq!(source.map(io::Error::kind), Some(io::ErrorKind::WriteZero));
+/// ```
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Read(cause) | Self::Write(cause) | Self::Threads(cause) => Some(cause),
+            _ => None,
+        }
+    }
+}
+
+/// A failed read or write gives back the error that it met. Any other error is wrapped, under the nearest kind.
+///
+/// ```
+/// use std::io;
+///
+/// let error = io::Error::from(stc_encoder::inspect(&b"plain text"[..]).unwrap_err());
+/// assert_eq!((error.kind(), error.to_string().as_str()), (io::ErrorKind::InvalidData, "not an stc archive"));
+/// ```
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::Read(cause) | Error::Write(cause) => return cause,
+            Error::Invalid(_) => io::ErrorKind::InvalidInput,
+            Error::Threads(_) => io::ErrorKind::Other,
+            Error::CutShort => io::ErrorKind::UnexpectedEof,
+            Error::NotAnArchive | Error::NewerFormat | Error::Damaged => io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}
 
 /// The result of a call that can fail with an [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;

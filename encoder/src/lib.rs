@@ -1,7 +1,8 @@
 //! Writes stc archives: Burrows-Wheeler compression for text, with the digits modelled apart from it.
 //!
-//! [`encode`] turns bytes into an archive, and [`encode_stream`] does so a block at a time. The crate `stc-decoder`
-//! restores them. [`split`], [`inspect`] and [`ablate`] show what the compressor does with an input.
+//! [`encode`] turns bytes into an archive, and [`encode_stream`] does so a block at a time. [`Encoder`] is an
+//! [`io::Write`](std::io::Write). The crate `stc-decoder` restores what they write. [`split`], [`inspect`] and
+//! [`ablate`] show what the compressor does with an input.
 //!
 //! ```
 //! use stc_encoder::{Options, encode, inspect};
@@ -14,6 +15,7 @@
 //! ```
 #![warn(missing_docs)]
 
+mod adapter;
 mod base;
 mod component;
 mod container;
@@ -26,6 +28,7 @@ mod lab;
 mod options;
 mod side;
 
+pub use adapter::Encoder;
 pub use container::ablation::{Variant, ablate};
 pub use container::checksum::{Fingerprint, fingerprint};
 pub use container::ledger::{Block, Component, Ledger, inspect};

@@ -30,6 +30,7 @@ pub fn decode(
         require(digits.iter().all(|digits| digits.size <= size))?;
         let digit_memory = digits.as_ref().map_or(0, |digits| size as u64 + digits.memory());
         admit(size, coded + main.memory().max(digit_memory))?;
+        host.plan(size, digits.as_ref().map_or(0, |digits| digits.size));
         let mut text = main.decode(host)?;
         if let Some(digits) = digits {
             digits.decode(&mut text, host)?;

@@ -26,8 +26,7 @@ const LAST: u8 = 128;
 /// use stc_decoder::{Error, Limits, decode};
 ///
 /// let archive = b"\xf5TC\x01\x80\x05\x00\x00\x00\x86\xa6\x10\x36\x60hello\x58\x8a\x20\xc0";
-/// let mut limits = Limits::default();
-/// limits.output = 4;
+/// let limits = Limits::default().with_memory(64 << 20).with_output(4);
 /// assert_eq!(decode(archive, limits), Err(Error::OutputLimit(5)));
 /// ```
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +36,20 @@ pub struct Limits {
     pub memory: u64,
     /// The most bytes of output, over all blocks.
     pub output: u64,
+}
+
+impl Limits {
+    /// Sets [`memory`](Self::memory).
+    #[must_use]
+    pub const fn with_memory(self, memory: u64) -> Self {
+        Self { memory, ..self }
+    }
+
+    /// Sets [`output`](Self::output).
+    #[must_use]
+    pub const fn with_output(self, output: u64) -> Self {
+        Self { output, ..self }
+    }
 }
 
 impl Default for Limits {
@@ -95,18 +108,37 @@ pub fn decode_stream<E: From<Error>>(
     limits: Limits,
     host: &dyn Host,
 ) -> Result<(), E> {
-    // Each block's checksum continues the one before, so that none can be dropped, repeated or moved.
-    let mut chain = 0;
-    let mut output = 0;
-    // Whether the block before was the last of its archive, if there was one.
-    let mut ended = None;
-    loop {
+    let mut position = Position::default();
+    while let Some(content) = position.next_block(&mut read, limits, host)? {
+        write(content)?;
+    }
+    Ok(())
+}
+
+/// What the blocks so far leave to the next.
+#[derive(Default)]
+pub struct Position {
+    /// Each block's checksum continues the one before, so that none can be dropped, repeated or moved.
+    chain: u32,
+    output: u64,
+    /// Whether the block before was the last of its archive, if there was one.
+    ended: Option<bool>,
+}
+
+impl Position {
+    /// Returns the next block's content, or `None` if the input ends where an archive does.
+    pub fn next_block<E: From<Error>>(
+        &mut self,
+        mut read: impl FnMut(usize) -> Result<Vec<u8>, E>,
+        limits: Limits,
+        host: &dyn Host,
+    ) -> Result<Option<Vec<u8>>, E> {
         let header = read(HEADER_BYTES)?;
-        if header.is_empty() && ended == Some(true) {
-            return Ok(());
+        if header.is_empty() && self.ended == Some(true) {
+            return Ok(None);
         }
         if !header.iter().zip(MAGIC).all(|(byte, magic)| byte == magic) {
-            Err(if ended.is_some() { Error::Damaged } else { Error::NotAnArchive })?;
+            Err(if self.ended.is_some() { Error::Damaged } else { Error::NotAnArchive })?;
         }
         if header.get(3) > Some(&LATEST_FORMAT) {
             Err(Error::NewerFormat)?;
@@ -126,13 +158,13 @@ pub fn decode_stream<E: From<Error>>(
         if checksum.len() < 4 {
             Err(Error::CutShort)?;
         }
-        chain = crc32(crc32(chain, &header), &body);
-        require(chain == number(&checksum))?;
+        self.chain = crc32(crc32(self.chain, &header), &body);
+        require(self.chain == number(&checksum))?;
 
         let content = block::decode(mode & !LAST, body, host, |size, memory| {
-            output += size as u64;
-            if output > limits.output {
-                Err(Error::OutputLimit(output))?;
+            self.output += size as u64;
+            if self.output > limits.output {
+                Err(Error::OutputLimit(self.output))?;
             }
             if memory > limits.memory {
                 Err(Error::MemoryLimit(memory))?;
@@ -140,11 +172,11 @@ pub fn decode_stream<E: From<Error>>(
             Ok(())
         })?;
         require(crc32(0, &content) == number(&header[9..13]))?;
-        write(content)?;
-        ended = Some(mode >= LAST);
+        self.ended = Some(mode >= LAST);
         if mode >= LAST {
-            chain = 0;
+            self.chain = 0;
         }
+        Ok(Some(content))
     }
 }
 

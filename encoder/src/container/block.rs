@@ -5,6 +5,7 @@ use crate::component::{self, Role};
 use crate::container::choice;
 use crate::container::mode::{self, Mode};
 use crate::container::noise::surely_shrinks;
+use crate::container::side_progress::SideProgress;
 use crate::host::{Host, Stage};
 use crate::options::{Options, Tuning};
 use crate::side::decomposition;
@@ -63,6 +64,7 @@ pub fn encode_each<'a>(
     tuning: Tuning,
     host: &dyn Host,
 ) -> impl Iterator<Item = Body<'a>> {
+    host.plan(&modes.iter().filter_map(|mode| mode.transform()).collect::<Vec<_>>());
     let encode_main = |text: Cow<[u8]>| component::encode(text, Role::Main, tuning, host);
     let splitting = modes.strip_prefix(&[Mode::None]).unwrap_or(modes);
     let to_split = (!splitting.is_empty()).then(|| Arc::clone(&content));
@@ -108,8 +110,8 @@ fn encode_digits(content: &[u8], mode: Mode, tuning: Tuning, host: &dyn Host) ->
             )];
         }
     };
-    let muted = Muted { host, but: None };
-    sides.into_par_iter().map(|side| component::encode(side.into(), Role::Side, tuning, &muted)).collect()
+    let progress = SideProgress::start(host, &sides);
+    sides.into_par_iter().map(|side| component::encode(side.into(), Role::Side, tuning, &progress.stream())).collect()
 }
 
 /// Keeps the progress of lesser work from mixing with the main stream's.

@@ -7,6 +7,7 @@ pub mod choice;
 pub mod ledger;
 pub mod mode;
 pub mod noise;
+pub mod side_progress;
 
 use crate::error::{Error, Result};
 use crate::host::{Host, Quiet};
@@ -89,16 +90,16 @@ pub fn header_check(header: &[u8]) -> u8 {
 }
 
 /// Writes the blocks of one archive.
-struct Writer<'a, W> {
-    output: W,
+pub struct Writer<'a, W> {
+    pub output: W,
     /// The checksum of the block before. Each continues the last, so that no block can be dropped, repeated or moved.
-    chain: u32,
-    options: &'a Options,
-    host: &'a dyn Host,
+    pub chain: u32,
+    pub options: &'a Options,
+    pub host: &'a dyn Host,
 }
 
 impl<W: Write> Writer<'_, W> {
-    fn write_block(&mut self, content: Cow<[u8]>, last: bool) -> Result<()> {
+    pub fn write_block(&mut self, content: Cow<[u8]>, last: bool) -> Result<()> {
         let (options, host, checksum) = (self.options, self.host, crc32(0, &content));
         let Body { mode, bytes, .. } = options.in_pool(content.len(), || block::encode(content, options, host))?;
         let mut header = MAGIC.to_vec();

@@ -17,6 +17,9 @@ const IDLE_ATTRIBUTES: [&str; 11] = [
     "macro_use",
 ];
 
+/// The conditions that never hold in the zip.
+const LEFT_OUT: [&str; 2] = ["cfg(test)", "cfg(feature=\"std\")"];
+
 pub fn strip(tokens: &[Token]) -> Vec<Token> {
     let mut kept = Vec::new();
     let mut index = 0;
@@ -34,7 +37,9 @@ fn rewrite(rest: &[Token], before: &Token) -> (usize, Vec<Token>) {
     let text = |token: &Token| print(token.inside(), &[]);
     match rest {
         [hash, bang, attribute, ..] if hash.is("#") && bang.is("!") && attribute.opens('[') => (3, vec![]),
-        [hash, attribute, ..] if hash.is("#") && text(attribute) == "cfg(test)" => (items::first_length(rest), vec![]),
+        [hash, attribute, ..] if hash.is("#") && LEFT_OUT.contains(&text(attribute).as_str()) => {
+            (items::first_length(rest), vec![])
+        }
         [hash, attribute, ..] if hash.is("#") && attribute.opens('[') => {
             let is_idle = near(attribute.inside(), 0, 0).is_any(&IDLE_ATTRIBUTES);
             (2, if is_idle { vec![] } else { vec![hash.clone(), frozen(attribute)] })
@@ -90,7 +95,8 @@ mod tests {
     #[test]
     fn drops_what_a_release_build_ignores() {
         let source = "//! Module.\n/// Item.\n#[must_use] #[inline] pub(crate) fn f(a: u8, b: u8,) -> (u32,) {
-            debug_assert!(a < b); (core::hint::black_box(1_000),) } #[cfg(test)] mod tests { fn t() {} }";
+            debug_assert!(a < b); (core::hint::black_box(1_000),) } #[cfg(test)] mod tests { fn t() {} }
+            #[cfg(feature = \"std\")] pub use reader::{Decoder};";
         let expected = "#[inline]fn f(a:u8,b:u8)->(u32,){(std::hint::black_box(1000),)}";
         assert_eq!(print(&strip(&parse(source).unwrap()), &[]), expected);
     }

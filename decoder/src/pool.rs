@@ -1,0 +1,31 @@
+//! Runs jobs on a bounded number of threads. `unstc` compiles this file too, since it cannot count on the `std` feature.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::thread;
+
+/// Runs every job, on this thread and on as many more as `spare_threads` allows and the system will start.
+///
+/// Jobs start jobs of their own, so all calls share that count.
+pub fn run_jobs(spare_threads: &AtomicI64, jobs: impl ExactSizeIterator<Item = impl FnOnce()> + Send) {
+    let helpers = 1..jobs.len();
+    let queue = Mutex::new(jobs);
+    let next = || queue.lock().ok()?.next();
+    let work = || {
+        while let Some(job) = next() {
+            job();
+        }
+        spare_threads.fetch_add(1, Relaxed);
+    };
+    thread::scope(|scope| {
+        for _ in helpers {
+            if spare_threads.fetch_sub(1, Relaxed) < 1 || thread::Builder::new().spawn_scoped(scope, work).is_err() {
+                spare_threads.fetch_add(1, Relaxed);
+                break;
+            }
+        }
+        work();
+    });
+    // The caller gave up its place while it waited.
+    spare_threads.fetch_sub(1, Relaxed);
+}
