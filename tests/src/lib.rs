@@ -4,6 +4,7 @@ pub mod forge;
 pub mod golden;
 pub mod inputs;
 pub mod random;
+pub mod snapshots;
 
 use stc_decoder::{Error, Host, Limits};
 use stc_encoder::{Options, Transform};

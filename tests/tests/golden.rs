@@ -1,53 +1,34 @@
-//! The golden vectors hold both crates to format 1.
+//! The golden vectors hold the decoder to every format. Nothing here encodes them anew.
 
 use stc_decoder::{Host, Limits, Stage};
-use stc_tests::golden::{Accepted, accepted, folder, refused};
+use stc_tests::golden::{self, Vector, accepted, catalogue, hash_line, refused};
 use stc_tests::{decode, decode_blocks, forge};
 use std::collections::BTreeSet;
-use std::fs;
-use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-
-fn read(path: &Path) -> Vec<u8> {
-    fs::read(path).unwrap_or_else(|cause| panic!("{}: {cause}", path.display()))
-}
-
-#[test]
-fn the_encoder_writes_each_vector_byte_for_byte() {
-    for vector in accepted() {
-        assert!(vector.encode() == read(&vector.path()), "{}", vector.name);
-    }
-}
 
 #[test]
 fn the_decoder_restores_each_vector() {
-    for vector in accepted() {
-        assert_eq!(decode(&read(&vector.path())).map(|output| output == vector.content()), Ok(true), "{}", vector.name);
-        assert_eq!(read(&vector.path().with_extension("sha256")), vector.hash_line().as_bytes(), "{}", vector.name);
+    for Vector { path, bytes, outcome, .. } in accepted() {
+        assert_eq!(decode(&bytes).map(|content| hash_line(&content)), Ok(outcome), "{}", path.display());
     }
 }
 
 #[test]
 fn the_decoder_refuses_each_bad_vector_for_its_cause() {
-    for vector in refused() {
-        let bytes = read(&vector.path());
-        assert_eq!(bytes, vector.bytes, "{}", vector.name);
-        assert_eq!(decode(&bytes), Err(vector.cause), "{}", vector.name);
-    }
-}
-
-fn files_under(path: PathBuf) -> BTreeSet<PathBuf> {
-    if path.is_dir() {
-        fs::read_dir(path).unwrap().flat_map(|entry| files_under(entry.unwrap().path())).collect()
-    } else {
-        [path].into()
+    for Vector { path, bytes, outcome, .. } in refused() {
+        assert_eq!(decode(&bytes), Err(outcome), "{}", path.display());
     }
 }
 
 #[test]
-fn no_file_is_left_untested() {
-    let accepted = accepted().into_iter().flat_map(|vector| [vector.path(), vector.path().with_extension("sha256")]);
-    assert_eq!(files_under(folder()), accepted.chain(refused().iter().map(|vector| vector.path())).collect());
+fn no_file_is_missing_or_left_untested() {
+    let made = catalogue::accepted().into_iter().map(|recipe| recipe.path());
+    let made: BTreeSet<_> = made.chain(catalogue::refused().iter().map(|recipe| recipe.path())).collect();
+    let tested = accepted().into_iter().map(|vector| vector.path);
+    assert_eq!(made, tested.chain(refused().into_iter().map(|vector| vector.path)).collect());
+    for file in golden::files_under(golden::root()) {
+        assert!(made.contains(&file.with_extension("stc")), "{} belongs to no vector", file.display());
+    }
 }
 
 /// Notes what a decoding involved.
@@ -69,8 +50,9 @@ impl Host for Witness {
 }
 
 #[test]
-fn the_vectors_cover_every_mode_profile_and_boost_and_the_lanes() {
-    let blocks: Vec<_> = accepted().iter().flat_map(|vector| forge::take_apart(&read(&vector.path()))).collect();
+fn format_1s_vectors_cover_every_mode_profile_and_boost_and_the_lanes() {
+    let vectors: Vec<_> = accepted().into_iter().filter(|vector| vector.format == 1).collect();
+    let blocks: Vec<_> = vectors.iter().flat_map(|vector| forge::take_apart(&vector.bytes)).collect();
     assert_eq!(blocks.iter().map(|block| block.mode & !forge::LAST).collect::<BTreeSet<_>>(), (0..7).collect());
     // A component's profile is in the low bits of the byte after its size.
     let components = blocks.iter().filter(|block| block.mode & !forge::LAST == 1);
@@ -81,13 +63,14 @@ fn the_vectors_cover_every_mode_profile_and_boost_and_the_lanes() {
     let boosts = past_size(1).zip(past_size(2)).filter(|(layout, _)| *layout & 3 != 2).map(|(_, needs)| needs & 3);
     assert_eq!(boosts.collect::<BTreeSet<_>>(), (0..4).collect());
 
-    let witness = |name: &str| {
+    let witness = |vector: &Vector<_>| {
         let witness = Witness::default();
-        decode_blocks(&read(&folder().join("accepted").join(name)), Limits::default(), &witness).unwrap();
+        decode_blocks(&vector.bytes, Limits::default(), &witness).unwrap();
         witness
     };
-    assert!(witness("four-lanes.stc").runs_of_four_jobs.into_inner() > 1);
-    for Accepted { name, .. } in accepted() {
-        assert_eq!(witness(&format!("{name}.stc")).words.into_inner(), name.starts_with("words"), "{name}");
+    let four_lanes = vectors.iter().find(|vector| vector.name == "four-lanes").unwrap();
+    assert!(witness(four_lanes).runs_of_four_jobs.into_inner() > 1);
+    for vector in &vectors {
+        assert_eq!(witness(vector).words.into_inner(), vector.name.starts_with("words"), "{}", vector.name);
     }
 }

@@ -1,14 +1,14 @@
 //! Writes the golden vectors that are missing. It never overwrites one: a released format's vectors are final.
 
-use stc_tests::golden;
+use stc_tests::golden::{catalogue, hash_line};
 use std::{fs, io, path::Path};
 
 fn main() -> io::Result<()> {
-    for vector in golden::accepted() {
+    for vector in catalogue::accepted() {
         write_if_missing(&vector.path(), || vector.encode())?;
-        write_if_missing(&vector.path().with_extension("sha256"), || vector.hash_line().into_bytes())?;
+        write_if_missing(&vector.path().with_extension("sha256"), || hash_line(&vector.content()).into_bytes())?;
     }
-    for vector in golden::refused() {
+    for vector in catalogue::refused() {
         write_if_missing(&vector.path(), || vector.bytes)?;
     }
     Ok(())

@@ -56,12 +56,18 @@ fn every_limit_gives_the_output_or_one_line_about_memory() {
     let folder = Folder::new();
     folder.write("in", &text(70_000));
     folder.succeed("stc encode --transform paper in");
-    // The steps are fine where a worker thread is the first to run out.
-    for kibibytes in (12_000..16_000).step_by(100).chain((16_000..24_000).step_by(500)) {
-        for call in ["stc encode --transform paper in", "unstc in.stc"] {
-            let outcome = folder.run(&format!("ulimit -v {kibibytes}; {call} --threads 3 /dev/null"));
+    // The steps are fine where a worker thread is the first to run out. The last limit is ample.
+    let ample = 1_000_000;
+    for kibibytes in (12_000..16_000).step_by(100).chain((16_000..24_000).step_by(500)).chain([ample]) {
+        for (call, expected) in [("stc encode --transform paper in", "in.stc"), ("unstc in.stc", "in")] {
+            let outcome = folder.run(&format!("rm -f out; ulimit -v {kibibytes}; {call} --threads 3 out"));
+            if outcome.code == Some(0) {
+                assert!(folder.read("out") == folder.read(expected), "{kibibytes}: {call} wrote other bytes");
+                continue;
+            }
             let says_so = outcome.stderr.contains("out of memory") && outcome.stderr.lines().count() == 1;
-            assert!(outcome.code == Some(0) || outcome.code == Some(1) && says_so, "{kibibytes}: {outcome:?}");
+            assert!(outcome.code == Some(1) && says_so && kibibytes < ample, "{kibibytes}: {outcome:?}");
+            assert_eq!(folder.names(), ["archive.stc", "in", "in.stc", "text"], "{kibibytes}: {call}");
         }
     }
 }

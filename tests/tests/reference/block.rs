@@ -20,7 +20,7 @@ pub fn decode(mode: u8, body: &[u8]) -> Result<Vec<u8>> {
             let payloads = payloads(body, 2)?;
             digit_model::fill_in(stream(payloads[0])?, payloads[1])
         }
-        _ => Err(Cause::Damaged("the mode is below 7")),
+        _ => Err(Cause::Damaged("the mode is known")),
     }
 }
 

@@ -1,5 +1,7 @@
 //! The causes of a refusal.
 
+use std::cell::Cell;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cause {
     NotAnStcArchive,
@@ -11,7 +13,12 @@ pub enum Cause {
 
 pub type Result<T> = std::result::Result<T, Cause>;
 
+thread_local! {
+    /// A rule that `require` lets pass, so that a test can see whether an archive breaks any other.
+    pub static WAIVED: Cell<Option<&'static str>> = const { Cell::new(None) };
+}
+
 /// Refuses the archive as damaged unless the rule holds.
 pub fn require(holds: bool, rule: &'static str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Cause::Damaged(rule)) }
+    if holds || WAIVED.get() == Some(rule) { Ok(()) } else { Err(Cause::Damaged(rule)) }
 }

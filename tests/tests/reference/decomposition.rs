@@ -65,6 +65,7 @@ impl Run {
         }
     }
 
+    /// A number out of range wraps around, which matters only while its rule is waived.
     fn values(&self, mode: Mode) -> Result<Vec<u8>> {
         let l = self.places.len();
         match self.packing(mode) {
@@ -77,12 +78,12 @@ impl Run {
                 require(odd.iter().all(|byte| (100..=109).contains(byte)), "an odd run starts with 100 to 109")?;
                 require(pairs.iter().all(|&byte| byte <= 99), "a pair is at most 99")?;
                 let pairs = pairs.iter().flat_map(|byte| [byte / 10, byte % 10]);
-                Ok(odd.iter().map(|byte| byte - 100).chain(pairs).collect())
+                Ok(odd.iter().map(|byte| byte % 100).chain(pairs).collect())
             }
             Packing::IntBe => {
                 let number = self.record.iter().fold(0, |number, &byte| 256 * number + u32::from(byte));
                 require(number < 10u32.pow(l as u32), "an int-be number is below 10^l")?;
-                Ok(format!("{number:0l$}").bytes().map(|digit| digit - b'0').collect())
+                Ok(format!("{:0l$}", number % 10u32.pow(l as u32)).bytes().map(|digit| digit - b'0').collect())
             }
         }
     }
@@ -117,7 +118,7 @@ pub fn join(mode: Mode, main: &[u8], sides: &[Vec<u8>]) -> Result<Vec<u8>> {
     let mut content = main.to_vec();
     for run in runs {
         for (place, value) in run.places.clone().zip(run.values(mode)?) {
-            content[place] = b'0' + value;
+            content[place] = b'0' + value % 10;
         }
     }
     Ok(content)

@@ -18,6 +18,7 @@ mod digit_model;
 mod fresh_archives;
 mod golden_vectors;
 mod profile;
+mod single_faults;
 mod varint;
 mod walk;
 mod words;

@@ -1,71 +1,24 @@
-//! The golden vectors: how each is made, and where it is kept.
+//! The recipes of format 1's vectors.
 
-use crate::forge::{self, Block, LAST};
+use super::recipe::{Recipe, block};
+use crate::forge::{self, Block};
 use crate::inputs::{crlf, every_bucket, fibonacci_word, pages, prose};
 use crate::random::Random;
-use crate::{encode, with};
+use crate::with;
 use stc_decoder::Error;
 use stc_encoder::{Effort, Options, Transform};
-use std::path::{Path, PathBuf};
 
 /// The input of the worked example in docs/format.md.
 pub const EXAMPLE: &[u8] = b"a1b2a3b4";
 
-/// The folder of format 1's vectors.
-pub fn folder() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("golden/format-1")
-}
-
-/// An archive that every decoder must restore.
-pub struct Accepted {
-    /// Its file's name, without the extension.
-    pub name: String,
-    recipe: Recipe,
-}
-
-enum Recipe {
-    /// The inputs and options of the archives that are joined in it.
-    Encoded(Vec<(Vec<u8>, Options)>),
-    /// A content, and a text of profile 2 that spells it as our encoder would not.
-    Respelled(Vec<u8>, Vec<u8>),
-}
-
-impl Accepted {
-    /// Where the archive is kept. Its content's SHA-256 is beside it, with the extension `sha256`.
-    pub fn path(&self) -> PathBuf {
-        folder().join(format!("accepted/{}.stc", self.name))
-    }
-
-    /// What it decodes to.
-    pub fn content(&self) -> Vec<u8> {
-        match &self.recipe {
-            Recipe::Encoded(parts) => parts.iter().flat_map(|(input, _)| input.clone()).collect(),
-            Recipe::Respelled(content, _) => content.clone(),
-        }
-    }
-
-    /// The line that `sha256sum` prints for the content on its standard input.
-    pub fn hash_line(&self) -> String {
-        format!("{}  -\n", stc_encoder::fingerprint(&self.content()[..]).expect("a slice can be read").sha256)
-    }
-
-    /// What the encoder writes today.
-    pub fn encode(&self) -> Vec<u8> {
-        match &self.recipe {
-            Recipe::Encoded(parts) => parts.iter().flat_map(|(input, options)| encode(input, options)).collect(),
-            Recipe::Respelled(content, text) => forge::put_together(&[respelled(content, text)]),
-        }
-    }
-}
-
 /// Every vector that must be accepted.
-pub fn accepted() -> Vec<Accepted> {
+pub fn accepted() -> Vec<(String, Recipe)> {
     use Transform::{Auto, Model, None, Packed, Paper, Raw, Sorted};
     let lanes = |transform, lanes| with(transform).lanes(lanes).expect("in range");
     let blocks = |transform, size| with(transform).block_size(size).expect("in range");
     let binary = [(0..=255).collect(), Random(3).text(1500, b"\0\0\0\x01\x7f\xc0\xff")].concat();
     let mut vectors = Vec::new();
-    let mut add = |name: &str, parts| vectors.push(Accepted { name: name.into(), recipe: Recipe::Encoded(parts) });
+    let mut add = |name: &str, parts| vectors.push((name.into(), Recipe::Encoded(parts)));
 
     add("example", vec![(EXAMPLE.to_vec(), with(Paper))]);
     add("stored", vec![(Random(1).bytes(100), with(Auto))]);
@@ -97,7 +50,7 @@ pub fn accepted() -> Vec<Accepted> {
     add("three-blocks", vec![(every_bucket(10, 2), blocks(Paper, 100))]);
     let joined = vec![(pages(11, 2), blocks(Model, 300)), (Vec::new(), with(Auto)), (prose(12, 200, 3), with(Raw))];
     add("joined", joined);
-    vectors.push(Accepted { name: "words-by-every-rule".into(), recipe: every_rule_of_words() });
+    vectors.push(("words-by-every-rule".into(), every_rule_of_words()));
     vectors
 }
 
@@ -125,11 +78,12 @@ fn every_rule_of_words() -> Recipe {
         content.extend(meaning.bytes().chain([b' ']));
     }
     text.extend(b"*<");
-    Recipe::Respelled(content, text)
+    let block = respelled(&content, &text);
+    Recipe::Forged(content, vec![block])
 }
 
-fn block(mode: u8, content: &[u8], body: Vec<u8>) -> Block {
-    Block { mode: mode | LAST, content_checksum: forge::crc32(0, content), body }
+fn encode(input: &[u8], options: &Options) -> Vec<u8> {
+    crate::encode(input, &options.clone().format(1).expect("a known format"))
 }
 
 fn component(bytes: &[u8]) -> Vec<u8> {
@@ -143,40 +97,19 @@ fn respelled(content: &[u8], text: &[u8]) -> Block {
     block(1, content, [&forge::varint(content.len() as u64), &[2][..], &size, &coded[size.len() + 1..]].concat())
 }
 
-/// Bytes that every decoder must refuse.
-pub struct Refused {
-    /// Its file's name, without the extension.
-    pub name: &'static str,
-    /// Why it is refused.
-    pub cause: Error,
-    /// The bytes, as made from today's encoder.
-    pub bytes: Vec<u8>,
-}
-
-impl Refused {
-    /// Where it is kept: in a folder named for the cause.
-    pub fn path(&self) -> PathBuf {
-        let cause = match self.cause {
-            Error::NotAnArchive => "not-an-stc-archive",
-            Error::NewerFormat => "newer-format",
-            Error::CutShort => "cut-short",
-            _ => "damaged",
-        };
-        folder().join(format!("refused/{cause}/{}.stc", self.name))
-    }
-}
-
 /// Every vector that must be refused.
-pub fn refused() -> Vec<Refused> {
+pub fn refused() -> Vec<(&'static str, Error, Vec<u8>)> {
     use Error::{CutShort, Damaged, NewerFormat, NotAnArchive};
     let good = encode(EXAMPLE, &with(Transform::Paper));
     let flipped = |at: usize, bits: u8| [&good[..at], &[good[at] ^ bits], &good[at + 1..]].concat();
+    let with_true_block_checksum = |archive: Vec<u8>| forge::with_version(&archive, 1);
     // Three stored blocks, of 22 bytes each.
     let three = encode(b"one two six ", &Options::default().block_size(4).expect("in range"));
     let in_order = |order: &[usize]| order.iter().flat_map(|index| three[22 * index..][..22].to_vec()).collect();
     let framing = [
         ("text", NotAnArchive, b"This is not an archive at all.\n".to_vec()),
-        ("version-2", Damaged, flipped(3, 3)),
+        ("version-2", NewerFormat, flipped(3, 3)),
+        ("version-3", NewerFormat, forge::with_version(&good, 3)),
         ("version-255", NewerFormat, forge::with_version(&good, 255)),
         ("nothing", CutShort, Vec::new()),
         ("in-the-header", CutShort, good[..9].to_vec()),
@@ -187,13 +120,16 @@ pub fn refused() -> Vec<Refused> {
         ("unknown-mode", Damaged, forge::with_version(&forge::put_together(&[block(7, b"", Vec::new())]), 1)),
         ("header-check", Damaged, flipped(8, 0x40)),
         ("block-checksum", Damaged, flipped(16, 1)),
+        ("version-0-alone", Damaged, forge::with_version(&good, 0)),
+        ("header-check-alone", Damaged, with_true_block_checksum(flipped(13, 1))),
+        ("block-checksum-alone", Damaged, flipped(good.len() - 1, 1)),
         ("trailing-zero", Damaged, [&good[..], &[0]].concat()),
         ("block-dropped", Damaged, in_order(&[0, 2])),
         ("block-repeated", Damaged, in_order(&[0, 1, 1, 2])),
         ("blocks-swapped", Damaged, in_order(&[1, 0, 2])),
     ];
     let forged = forged().into_iter().map(|(name, block)| (name, Damaged, forge::put_together(&[block])));
-    framing.into_iter().chain(forged).map(|(name, cause, bytes)| Refused { name, cause, bytes }).collect()
+    framing.into_iter().chain(forged).collect()
 }
 
 /// Blocks that break one rule each behind true checksums.
@@ -226,7 +162,17 @@ fn forged() -> Vec<(&'static str, Block)> {
     };
     let model = forge::take_apart(&encode(b"x12", &with(Transform::Model))).remove(0).body;
     let two_digits = model[1 + usize::from(model[0])..].to_vec();
+    let three_digits = [&[3], &two_digits[1..]].concat();
+    // A stream is read as if zeros followed it, so only its length tells that a last byte of 0 is gone.
+    let without_last_zero = (0..).map(|seed| Random(seed).text(8, b"abn")).find_map(|content| {
+        component(&content).strip_suffix(&[0]).map(|shortened| block(1, &content, shortened.to_vec()))
+    });
+    let a_byte_short = with_one_word(&[b'a'; 451], &[&[b'a'; 15][..], b" ", &[b'w'; 30]].concat());
     vec![
+        ("component-short-alone", without_last_zero.expect("the search is endless")),
+        ("words-short-of-the-size-alone", block(1, &[b'a'; 450], a_byte_short.body.clone())),
+        ("digit-in-the-main-stream-alone", paper(b"x1", b"x1", &[])),
+        ("model-digits-left-alone", block(6, b"x12", forge::body(&[component(b"x99"), three_digits]))),
         ("content-checksum", block(0, b"one", b"two".to_vec())),
         ("payload-past-the-body", block(2, b"", vec![5, 0])),
         ("payloads-missing", block(5, b"", vec![0; 12])),
@@ -241,7 +187,7 @@ fn forged() -> Vec<(&'static str, Block)> {
         ("level-over-the-width", block(1, &acgt, understated)),
         ("lanes-without-a-wide-level", block(1, b"banana", two_lanes)),
         ("word-of-16-bytes", with_one_word(&[b'a'; 480], &[&[b'a'; 16][..], b" ", &[b'w'; 30]].concat())),
-        ("words-short-of-the-size", with_one_word(&[b'a'; 451], &[&[b'a'; 15][..], b" ", &[b'w'; 30]].concat())),
+        ("words-short-of-the-size", a_byte_short),
         ("digit-in-the-main-stream", paper(b"x1", b"x1", &[(0, &[1])])),
         ("raw-byte-10", paper(b"x0", b"x9", &[(0, &[10])])),
         ("pair-byte-100", paper(b"x00", b"x99", &[(1, &[100])])),

@@ -1,0 +1,140 @@
+//! Each refused vector breaks the rule that it names, and no other. Otherwise a decoder without that rule would pass.
+
+use stc_decoder::Error;
+use stc_tests::forge::{self, Block, LAST};
+use stc_tests::golden::{Vector, accepted, refused};
+
+use crate::container::decode;
+use crate::conventions::{Cause, WAIVED};
+
+/// What a decoder finds if it goes on past a vector's broken rule.
+#[derive(Clone, Copy)]
+enum Beyond {
+    /// A whole archive, with true checksums of its blocks and its content.
+    Sound,
+    /// Nothing that it could read: the rule is what gives the bytes a meaning. All before that point is sound.
+    Unreadable,
+    /// Too much work. The rule bounds time and memory early, and a small archive that breaks it breaks another later.
+    Bound,
+    /// A second fault. The vector is frozen, so the one named here tests the rule.
+    Faulty(&'static str),
+}
+use Beyond::{Bound, Faulty, Sound, Unreadable};
+
+const VERSION: &str = "the version is that of the mode";
+const HEADER_CHECK: &str = "the header check is right";
+const BLOCK_CHECKSUM: &str = "the block checksum is right";
+const STREAM_END: &str = "a coded stream ends with its last decision";
+const SPELLED_SIZE: &str = "a text spells out to size bytes";
+const MAIN_DIGITS: &str = "the main stream has no other digit";
+const DIGIT_COUNT: &str = "size is the number of digit bytes";
+const DIGIT_PAYLOAD: &str = "the digit payload is empty just when there are no digit bytes";
+
+/// Every damaged vector, with its rule in the words of this decoder.
+const DAMAGED: &[(&str, &str, Beyond)] = &[
+    ("version-0", VERSION, Faulty("version-0-alone")),
+    ("version-0-alone", VERSION, Sound),
+    ("version-2", VERSION, Faulty("version-2-in-mode-0")),
+    ("version-2-in-mode-0", VERSION, Sound),
+    ("header-check", HEADER_CHECK, Faulty("header-check-alone")),
+    ("header-check-alone", HEADER_CHECK, Sound),
+    ("block-checksum", BLOCK_CHECKSUM, Faulty("block-checksum-alone")),
+    ("block-checksum-alone", BLOCK_CHECKSUM, Sound),
+    ("block-dropped", BLOCK_CHECKSUM, Sound),
+    ("block-repeated", BLOCK_CHECKSUM, Sound),
+    ("blocks-swapped", BLOCK_CHECKSUM, Sound),
+    ("trailing-zero", "a block starts with the magic", Unreadable),
+    ("content-checksum", "the content checksum is right", Sound),
+    ("unknown-mode", VERSION, Unreadable),
+    ("mode-127", "the mode is known", Unreadable),
+    ("payload-past-the-body", "a stream ends within its list", Unreadable),
+    ("payloads-missing", "a field ends within the bytes that hold it", Unreadable),
+    ("varint-padded", "a varint has one spelling", Sound),
+    ("varint-shift-70", "a varint has at most ten bytes", Unreadable),
+    ("size-0-spelled-out", "a component has from 1 byte to 2047 MiB", Unreadable),
+    ("size-over-2047-mib", "a block has at most 2047 MiB", Bound),
+    ("component-short", STREAM_END, Faulty("component-short-alone")),
+    ("component-short-alone", STREAM_END, Sound),
+    ("component-with-bytes-left", STREAM_END, Sound),
+    ("closing-bits", "a coded stream has its closing bits", Sound),
+    ("width-over-the-rows", "width is at most (n + 1) / 2^14", Sound),
+    ("level-over-the-width", "a level has no more entries than width allows", Sound),
+    ("lanes-without-a-wide-level", "more than one lane needs a wide level", Sound),
+    ("word-of-16-bytes", "a word has up to 15 bytes", Sound),
+    ("words-short-of-the-size", SPELLED_SIZE, Faulty("words-short-of-the-size-alone")),
+    ("words-short-of-the-size-alone", SPELLED_SIZE, Sound),
+    ("digit-in-the-main-stream", MAIN_DIGITS, Faulty("digit-in-the-main-stream-alone")),
+    ("digit-in-the-main-stream-alone", MAIN_DIGITS, Sound),
+    ("raw-byte-10", "a raw byte is at most 9", Sound),
+    ("pair-byte-100", "a pair is at most 99", Sound),
+    ("pair-without-its-odd-mark", "an odd run starts with 100 to 109", Sound),
+    ("int-be-10000", "an int-be number is below 10^l", Sound),
+    ("int-be-100000", "an int-be number is below 10^l", Sound),
+    ("side-stream-short", "a side stream holds its last record", Unreadable),
+    ("side-stream-with-bytes-left", "a side stream has no bytes left", Sound),
+    ("side-streams-over-the-main", "the other sizes sum to at most the main stream's", Bound),
+    ("model-digits-missing", DIGIT_PAYLOAD, Unreadable),
+    ("model-digits-left", DIGIT_COUNT, Faulty("model-digits-left-alone")),
+    ("model-digits-left-alone", DIGIT_COUNT, Sound),
+];
+
+fn refused_as(cause: Error) -> Vec<Vector<Error>> {
+    refused().into_iter().filter(|vector| vector.outcome == cause).collect()
+}
+
+fn entry(name: &str) -> (&'static str, Beyond) {
+    let (_, rule, beyond) = DAMAGED.iter().find(|entry| entry.0 == name).unwrap_or_else(|| panic!("list {name}"));
+    (rule, *beyond)
+}
+
+/// The refusal that is left when one rule is waived.
+fn refusal_without(rule: &'static str, archive: &[u8]) -> Option<Cause> {
+    WAIVED.set(Some(rule));
+    let refusal = decode(archive).err();
+    WAIVED.set(None);
+    refusal
+}
+
+#[test]
+fn each_damaged_vector_breaks_its_rule_and_no_other() {
+    let vectors = refused_as(Error::Damaged);
+    assert_eq!(vectors.len(), DAMAGED.len(), "the list and the files differ");
+    let mut failures = Vec::new();
+    for Vector { name, bytes, .. } in &vectors {
+        let (rule, beyond) = entry(name);
+        let first = decode(bytes).err();
+        if first != Some(Cause::Damaged(rule)) && !matches!(beyond, Faulty(_)) {
+            failures.push(format!("{name} is refused for {first:?}"));
+            continue;
+        }
+        match beyond {
+            Sound => failures.extend(refusal_without(rule, bytes).map(|second| format!("{name} is also {second:?}"))),
+            Unreadable | Bound => {}
+            Faulty(stand_in) => {
+                assert!(refusal_without(rule, bytes).is_some(), "{name} is sound");
+                assert!(matches!(entry(stand_in), (same, Sound) if same == rule), "{stand_in} does not stand in");
+            }
+        }
+    }
+    assert!(failures.is_empty(), "{failures:#?}");
+}
+
+#[test]
+fn each_newer_vector_is_sound_but_for_its_version() {
+    for Vector { name, bytes, .. } in refused_as(Error::NewerFormat) {
+        assert_eq!(forge::with_version(&bytes, bytes[3]), bytes, "{name}");
+        assert_eq!(decode(&forge::with_version(&bytes, 1)).err(), None, "{name}");
+    }
+}
+
+#[test]
+fn each_short_vector_begins_a_sound_archive() {
+    let whole = accepted();
+    for Vector { name, bytes, .. } in refused_as(Error::CutShort) {
+        let mut blocks = forge::take_apart(&bytes);
+        blocks.push(Block { mode: LAST, content_checksum: 0, body: Vec::new() });
+        let ended = forge::put_together(&blocks);
+        let can_be_ended = ended.starts_with(&bytes) && decode(&ended).is_ok();
+        assert!(can_be_ended || whole.iter().any(|vector| vector.bytes.starts_with(&bytes)), "{name}");
+    }
+}
