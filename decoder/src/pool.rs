@@ -3,13 +3,14 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::thread;
+use std::vec::Vec;
 
 /// Runs every job, on this thread and on as many more as `spare_threads` allows and the system will start.
 ///
 /// Jobs start jobs of their own, so all calls share that count.
-pub fn run_jobs(spare_threads: &AtomicI64, jobs: impl ExactSizeIterator<Item = impl FnOnce()> + Send) {
+pub fn run_jobs(spare_threads: &AtomicI64, jobs: Vec<impl FnOnce() + Send>) {
     let helpers = 1..jobs.len();
-    let queue = Mutex::new(jobs);
+    let queue = Mutex::new(jobs.into_iter());
     let next = || queue.lock().ok()?.next();
     let work = || {
         while let Some(job) = next() {

@@ -38,6 +38,6 @@ impl Default for Threads {
 
 impl Host for Threads {
     fn run(&self, jobs: Vec<Job>) {
-        run_jobs(&self.spare, jobs.into_iter());
+        run_jobs(&self.spare, jobs);
     }
 }

@@ -1,0 +1,8 @@
+//! The parts of the program. The library uses none of them.
+
+pub mod allocator;
+pub mod call;
+pub mod failure;
+pub mod machine;
+pub mod output;
+pub mod streams;

@@ -1,0 +1,52 @@
+//! Outputs that are written as they are and never replaced: open descriptors, devices and named pipes.
+
+use super::failure::check;
+use std::fs::{self, File};
+use std::io;
+#[cfg(unix)]
+use std::os::unix::io::*;
+#[cfg(windows)]
+use std::os::windows::io::*;
+use std::path::{Path, PathBuf};
+
+pub fn is_standard(name: &Path) -> bool {
+    name.as_os_str() == "-"
+}
+
+/// An open stream as a file: with no buffer, with metadata, and with every error reported.
+#[cfg(unix)]
+pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
+    stream.as_fd().try_clone_to_owned().map(File::from)
+}
+
+#[cfg(windows)]
+pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
+    stream.as_handle().try_clone_to_owned().map(File::from)
+}
+
+/// Opens `path` if it is a stream. If not, `path` becomes the file behind any links.
+pub fn open_stream(path: &mut PathBuf) -> Option<io::Result<File>> {
+    if is_standard(path) {
+        return Some(duplicate(io::stdout()));
+    }
+    // This refuses a name that is too long, and a circle of links.
+    let exists = check(path, fs::exists(&path));
+    loop {
+        #[cfg(unix)]
+        if exists {
+            let folder = fs::canonicalize(path.with_file_name(".")).ok();
+            if folder == fs::canonicalize("/dev/fd").ok() {
+                let number = path.file_name()?.to_str()?.parse().ok()?;
+                // SAFETY: the descriptor is listed, so it is open, and no other thread runs that could close it.
+                return Some(duplicate(unsafe { BorrowedFd::borrow_raw(number) }));
+            }
+            // Another process's descriptor cannot be shared, but its file can be added to.
+            if folder?.starts_with("/proc") {
+                return Some(File::options().append(true).open(path));
+            }
+        }
+        let Ok(target) = path.read_link() else { break };
+        path.set_file_name(target);
+    }
+    (exists && !path.is_file()).then(|| File::options().write(true).open(path))
+}
