@@ -69,7 +69,6 @@ fn names_need_not_be_utf8() {
 fn a_wrong_call_exits_2_and_writes_nothing() {
     let folder = Folder::new();
     for (call, hint) in [
-        ("stc text", "Usage"),
         ("stc encode", "INPUT"),
         ("stc encode --transform best text", "paper"),
         ("stc encode --threads 0 text", "1 or more"),

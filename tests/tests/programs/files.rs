@@ -44,6 +44,63 @@ fn a_link_stays_and_its_file_is_replaced() {
 }
 
 #[test]
+fn a_link_to_nothing_stays_and_its_file_is_made() {
+    for (program, input) in WRITERS {
+        let folder = Folder::new();
+        folder.succeed(&format!("mkdir far; ln -s gone far/next; ln -s far/next link; {program} -f {input} link"));
+        folder.succeed(&format!("test -L link; test -L far/next; {program} {input} - | cmp - far/gone"));
+        folder.succeed("ln -s circle circle; ln -s nowhere/file lost");
+        for link in ["circle", "lost"] {
+            folder.fail(&format!("{program} -f {input} {link}"), &format!("{link}: "));
+            assert!(folder.path().join(link).is_symlink());
+        }
+    }
+}
+
+#[test]
+fn an_output_that_cannot_be_made_fails_before_any_input_is_read() {
+    let folder = Folder::new();
+    let too_long = "n".repeat(300);
+    for (program, input) in WRITERS {
+        for output in [&too_long, "new/", "text/below", "missing/out"] {
+            // The input's place is shared with cmp, which so shows that none of it was taken.
+            let script = format!("{{ {program} -f - {output} || code=$?; cmp - {input}; }} < {input}; exit $code");
+            folder.fail(&script, "stc: ");
+        }
+    }
+    folder.write("read-only", b"old");
+    for output in ["new/.", "/dev/fd/7 7< read-only"] {
+        let script = format!("{{ stc encode -f - {output} || code=$?; cmp - text; }} < text; exit $code");
+        folder.fail(&script, "stc: ");
+    }
+    folder.write(&"n".repeat(253), b"its default output has 257 bytes in its name");
+    folder.fail("stc n*", "too long");
+}
+
+#[test]
+fn an_input_that_changes_while_it_is_read_gets_a_warning() {
+    let folder = Folder::new();
+    folder.write("noise", &noise(2_000_000));
+    folder.succeed("stc --block-size 100KB noise; cat noise.stc archive.stc > joined.stc");
+    let cut_at_the_join = "dd if=/dev/null of=in bs=1 seek=$(($(wc -c < noise.stc))) 2> /dev/null";
+    for (call, original, change, warning) in [
+        ("stc --block-size 100KB -c", "noise", "echo more >> in", "grew"),
+        ("stc --block-size 100KB -c", "noise", ": > in", "shrank"),
+        ("stc --block-size 100KB -c", "noise", "echo other 1<> in", "changed"),
+        ("stc -dc", "noise.stc", "cat archive.stc >> in", "size changed"),
+        ("stc -dc", "joined.stc", cut_at_the_join, "size changed"),
+    ] {
+        // The pipe holds the program up until the change is made.
+        let reader = format!("head -c 1 > /dev/null; {change}; cat > /dev/null");
+        let script =
+            format!("cp {original} in; touch -t 200101010000 in; {{ {call} in; echo $? > code; }} | {{ {reader}; }}");
+        let outcome = folder.run(&script);
+        assert!(outcome.stderr.contains("in: warning: ") && outcome.stderr.contains(warning), "{script}: {outcome:?}");
+        assert_eq!(folder.read("code"), b"0\n");
+    }
+}
+
+#[test]
 fn devices_and_named_pipes_are_written_not_replaced() {
     for (program, input) in WRITERS {
         let folder = Folder::new();
@@ -121,7 +178,7 @@ fn a_failed_write_exits_1() {
 }
 
 /// Starts `call` on all but the last byte of `input`, and waits until it has written some blocks.
-fn start_and_stall(folder: &Folder, call: &str, input: &[u8]) -> Child {
+pub fn start_and_stall(folder: &Folder, call: &str, input: &[u8]) -> Child {
     let mut child =
         folder.command(&format!("exec {call}")).stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     child.stdin.as_ref().unwrap().write_all(&input[..input.len() - 1]).unwrap();
@@ -135,7 +192,7 @@ fn start_and_stall(folder: &Folder, call: &str, input: &[u8]) -> Child {
 }
 
 /// Calls that read several blocks from standard input, each with its input.
-fn calls_with_blocks(folder: &Folder) -> [(&'static str, Vec<u8>); 2] {
+pub fn calls_with_blocks(folder: &Folder) -> [(&'static str, Vec<u8>); 2] {
     folder.write("noise", &noise(5000));
     folder.succeed("stc encode --block-size 1000 noise");
     [("stc encode --block-size 1000", folder.read("noise")), ("unstc", folder.read("noise.stc"))]

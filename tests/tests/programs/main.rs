@@ -1,12 +1,20 @@
 //! Drives the real `stc` and `unstc` as their users do, from a POSIX shell.
 #![cfg(unix)]
 
+#[cfg(target_os = "linux")]
+mod as_root;
 mod calls;
 mod damage;
+mod descriptors;
 mod files;
 mod folder;
+mod habits;
+mod manual;
 #[cfg(target_os = "linux")]
 mod memory;
 mod pipes;
 mod research;
+mod second_names;
+#[cfg(target_os = "linux")]
+mod signals;
 mod terminal;

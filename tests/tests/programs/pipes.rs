@@ -55,4 +55,8 @@ fn the_documented_gnu_parallel_recipe_works() {
     folder.succeed(&format!("export PARALLEL_HOME=\"$PWD\"; {}", recipe.replace("256M", "64K")));
     folder.succeed("stc verify corpus.stc corpus");
     assert!(folder.json("stc inspect --json corpus.stc")["blocks"].as_array().unwrap().len() >= 5);
+
+    folder.write("corpus", b"");
+    folder.succeed(&format!("export PARALLEL_HOME=\"$PWD\"; {recipe}"));
+    folder.succeed("stc verify corpus.stc corpus");
 }

@@ -61,3 +61,37 @@ fn text_decoded_to_a_terminal_has_no_progress_in_it() {
     let folder = Folder::new();
     assert_eq!(on_terminal(&folder, "printf hello | stc -q | unstc -"), (Some(0), "hello".to_owned()));
 }
+
+#[test]
+fn unstc_alone_on_a_terminal_shows_its_usage() {
+    let (code, shown) = on_terminal(&Folder::new(), "unstc");
+    assert!(code == Some(2) && shown.contains("Usage"), "{shown}");
+}
+
+/// The percentages that a script shows, in order.
+fn percentages(folder: &Folder, script: &str) -> Vec<u32> {
+    let (code, shown) = on_terminal(folder, script);
+    assert_eq!(code, Some(0), "{shown}");
+    shown.split_whitespace().filter_map(|word| word.strip_suffix('%')?.parse().ok()).collect()
+}
+
+#[test]
+fn progress_follows_the_work_when_it_lies_in_the_digits() {
+    let folder = Folder::new();
+    folder.succeed("seq 700000 > numbers");
+    for script in ["stc -T1 numbers", "unstc numbers.stc out", "stc -T1 -f --transform paper numbers"] {
+        let shown = percentages(&folder, script);
+        let longest_step = shown.windows(2).map(|pair| pair[1].abs_diff(pair[0])).max();
+        assert!(shown.is_sorted() && shown.ends_with(&[100]) && longest_step < Some(40), "{script}: {shown:?}");
+    }
+}
+
+#[test]
+fn progress_spans_every_pass_and_every_block() {
+    let folder = Folder::new();
+    for script in ["stc text", "stc -f --block-size 5000 text", "stc ablate text > /dev/null"] {
+        let shown = percentages(&folder, script);
+        let fills_every_fifth = (0..5).all(|fifth| shown.iter().any(|percent| percent / 20 == fifth));
+        assert!(shown.is_sorted() && shown.ends_with(&[100]) && fills_every_fifth, "{script}: {shown:?}");
+    }
+}

@@ -1,8 +1,8 @@
 //! The system's allocator, with huge pages for large blocks and a clean exit when memory runs out.
 //!
-//! `unsafe` is needed here because an allocator cannot be written without it, and to call `madvise` and `_exit`.
+//! `unsafe` is needed here because an allocator cannot be written without it, and for the system calls.
 
-use crate::files;
+use crate::unfinished;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
@@ -66,15 +66,12 @@ fn release(size: usize) {
 /// Suffix sorting and the walk reach all over their arrays, so with small pages they wait on the page tables.
 #[cfg(target_os = "linux")]
 fn ask_for_huge_pages(block: *mut u8, size: usize) {
-    const MADV_HUGEPAGE: i32 = 14;
-    unsafe extern "C" {
-        safe fn getpagesize() -> i32;
-        fn madvise(start: *mut u8, length: usize, advice: i32) -> i32;
-    }
+    // SAFETY: this only asks for a number.
+    let page_size = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
     // From the start of the page: advice on a part would split the mapping, and `realloc` would then have to copy.
-    let lead = block.addr() % getpagesize() as usize;
+    let lead = block.addr() % page_size;
     // SAFETY: this advice changes no contents. If the kernel refuses it, the pages just stay small.
-    unsafe { madvise(block.wrapping_sub(lead), size + lead, MADV_HUGEPAGE) };
+    unsafe { libc::madvise(block.wrapping_sub(lead).cast(), size + lead, libc::MADV_HUGEPAGE) };
 }
 
 /// Lets a later lack of memory be answered with a block size smaller than this.
@@ -111,10 +108,8 @@ fn exit_out_of_memory() -> ! {
         0 => writeln!(stderr, "stc: out of memory"),
         _ => writeln!(stderr, "stc: out of memory; try --block-size {} or fewer --threads", smaller_block_size()),
     };
-    files::remove_temporary();
+    unfinished::remove_files();
     // `process::exit` would run this thread's destructors, and those of rayon's threads allocate.
-    unsafe extern "C" {
-        safe fn _exit(code: i32) -> !;
-    }
-    _exit(1)
+    // SAFETY: nothing runs after it.
+    unsafe { libc::_exit(1) }
 }

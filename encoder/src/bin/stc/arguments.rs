@@ -1,16 +1,20 @@
-//! The command line.
+//! The command line. The help, the man page and the completions are all made from this.
 
-use clap::{Args, Parser, Subcommand};
+use crate::files::STANDARD;
+use crate::levels::Level;
+use clap::{Args, Parser, Subcommand, ValueHint};
+use clap_complete::Shell;
 use stc_encoder::{Effort, Transform};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
 Examples:
-  stc encode book.txt                  write book.txt.stc
-  stc decode book.txt.stc copy.txt     restore it, with unstc
-  stc verify book.txt.stc book.txt     check that it restores exactly
-  stc < in > out.stc                   with no command, stc is a filter
-  stc -d < out.stc                     and so is stc -d
+  stc book.txt notes.txt               write book.txt.stc and notes.txt.stc
+  stc -d book.txt.stc                  restore book.txt, with unstc
+  stc -9 -o small.stc book.txt         the smallest archive, more slowly
+  stc -dc book.txt.stc | less          read it without writing a file
+  stc -t *.stc                         test archives
+  stc < in > out.stc                   with no file, stc is a filter
   tar -I stc -cf docs.tar.stc docs/    as tar's compressor, both ways
 
 A file named - is standard input or output. Exit 0 is success, 1 failure, 2 a wrong call.";
@@ -27,30 +31,66 @@ Examples:
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// Decode standard input to standard output, ignoring the options that only encoding has
-    #[arg(short, long)]
+    #[command(flatten)]
+    pub batch: Batch,
+}
+
+// With no command, the call is like gzip's.
+#[derive(Args)]
+pub struct Batch {
+    /// Restore the files, ignoring the options that only encoding has
+    #[arg(short, long, visible_alias = "decompress", alias = "uncompress")]
     pub decode: bool,
+    /// Test the archives: decode them, and write nothing
+    #[arg(short, long, conflicts_with_all = ["list", "output"])]
+    pub test: bool,
+    /// List the archives' sizes, without decoding them
+    #[arg(short, long, conflicts_with = "output")]
+    pub list: bool,
+    #[command(flatten)]
+    pub writing: Writing,
     #[command(flatten)]
     pub encoding: Encoding,
+    #[command(flatten)]
+    pub restoring: Restoring,
+    /// Each goes to its default name: x to x.stc, or with -d x.stc to x [default: -]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Compress a file
+    /// Compress one file
     #[command(after_help = ENCODE_EXAMPLES)]
     Encode {
         #[command(flatten)]
+        writing: Writing,
+        #[command(flatten)]
         encoding: Encoding,
-        /// Replace an existing output
-        #[arg(short, long)]
-        force: bool,
         /// The file to compress, or -
         input: PathBuf,
         /// The archive, or - [default: INPUT.stc, or - if INPUT is -]
-        output: Option<PathBuf>,
+        #[arg(value_name = "OUTPUT", conflicts_with_all = ["output", "stdout"])]
+        destination: Option<PathBuf>,
+        #[arg(hide = true)]
+        surplus: Vec<PathBuf>,
     },
-    /// Restore a file, by running unstc
-    Decode(Decoding),
+    /// Restore one file, by running unstc
+    Decode {
+        #[command(flatten)]
+        writing: Writing,
+        #[command(flatten)]
+        running: Running,
+        #[command(flatten)]
+        restoring: Restoring,
+        /// The archive, or -
+        archive: PathBuf,
+        /// The restored file, or - [default: ARCHIVE without .stc, or - if ARCHIVE is -]
+        #[arg(value_name = "OUTPUT", conflicts_with_all = ["output", "stdout"])]
+        destination: Option<PathBuf>,
+        #[arg(hide = true)]
+        surplus: Vec<PathBuf>,
+    },
     /// Check that an archive restores a file exactly, and that its ledger adds up
     Verify {
         /// The decoder to run [default: unstc beside stc, or on the PATH]
@@ -84,79 +124,117 @@ pub enum Command {
         /// The folder for the streams, made if it is missing
         dir: PathBuf,
     },
+    /// Print the man page
+    Man,
+    /// Print the completions for a shell
+    Completions { shell: Shell },
+}
+
+#[derive(Args)]
+pub struct Writing {
+    /// Write to standard output
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
+    stdout: bool,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Replace an existing output
+    #[arg(short, long)]
+    pub force: bool,
+    /// Keep the input, as is always done
+    #[arg(short, long)]
+    keep: bool,
+    /// Show each file's sizes and ratio
+    #[arg(short, long)]
+    pub verbose: bool,
+}
+
+impl Writing {
+    /// The output that `-c` or `-o` names.
+    pub fn named_output(&self) -> Option<&Path> {
+        if self.stdout { Some(STANDARD.as_ref()) } else { self.output.as_deref() }
+    }
 }
 
 #[derive(Args)]
 pub struct Encoding {
-    /// Where digits go: none, raw, packed, sorted, paper, model or auto
-    #[arg(long, value_name = "T", default_value = "auto")]
+    #[command(flatten)]
+    pub tuning: Tuning,
+    #[arg(long, value_name = "T", default_value = "auto", help = transform_help())]
     pub transform: Transform,
     /// The latest format to write; every release reads 1 [default: 2]
     #[arg(long, value_name = "VERSION")]
     pub format: Option<u8>,
-    #[command(flatten)]
-    pub tuning: Tuning,
+}
+
+fn transform_help() -> String {
+    let names: Vec<_> = Transform::ALL.iter().map(|transform| transform.name()).collect();
+    format!("What leaves the text, and how it is coded: {}", names.join(", "))
 }
 
 #[derive(Args)]
 pub struct Tuning {
-    /// Threads to use; the archive is the same for any number [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = parse_threads)]
-    pub threads: Option<usize>,
+    #[command(flatten)]
+    pub running: Running,
+    #[command(flatten)]
+    pub level: Level,
     /// Parts that can be coded at once, 1 to 64; more give a larger archive [default: by the block's size]
     #[arg(long, value_name = "K")]
     pub lanes: Option<usize>,
     /// normal, or high for a smaller archive that is slower both ways [default: high for a block of 256MB or more]
     #[arg(long, value_name = "E")]
     pub effort: Option<Effort>,
-    /// The smallest archive, in about twice the time both ways, and mostly on one core
-    #[arg(long)]
-    pub best: bool,
     /// Input for each block, up to 2047MiB; memory is about 7 times this [default: 1GiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub block_size: Option<u64>,
-    /// Show no progress
-    #[arg(short, long)]
-    pub quiet: bool,
 }
 
-#[derive(Args, Default)]
-pub struct Decoding {
-    /// The decoder to run [default: unstc beside stc, or on the PATH]
-    #[arg(long, value_name = "PATH")]
-    pub decoder: Option<PathBuf>,
-    /// Threads to use [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = parse_threads)]
-    pub threads: Option<usize>,
-    /// Refuse a block that needs more memory, such as 8GiB
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    pub memory_limit: Option<u64>,
-    /// Replace an existing output
-    #[arg(short, long)]
-    pub force: bool,
+#[derive(Args)]
+pub struct Running {
     /// Show no progress
     #[arg(short, long)]
     pub quiet: bool,
-    /// The archive, or -
-    pub archive: PathBuf,
-    /// The restored file, or - [default: ARCHIVE without .stc, or - if ARCHIVE is -]
-    pub output: Option<PathBuf>,
+    /// Threads to use; the bytes are the same for any number [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = parse_threads, overrides_with = "threads_or_all")]
+    threads: Option<usize>,
+    /// The same, with 0 for one for each core
+    #[arg(short = 'T', value_name = "N")]
+    threads_or_all: Option<usize>,
+}
+
+impl Running {
+    /// `None` is one for each core.
+    pub fn threads(&self) -> Option<usize> {
+        self.threads.or(self.threads_or_all).filter(|&threads| threads > 0)
+    }
+}
+
+#[derive(Args)]
+pub struct Restoring {
+    /// Refuse to decode a block that needs more memory, such as 8GiB
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub memory_limit: Option<u64>,
+    /// The decoder to run [default: unstc beside stc, or on the PATH]
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::ExecutablePath)]
+    pub decoder: Option<PathBuf>,
 }
 
 fn parse_threads(text: &str) -> Result<usize, &'static str> {
-    text.parse().ok().filter(|&threads| threads > 0).ok_or("expected a whole number, 1 or more")
+    text.parse().ok().filter(|&threads| threads > 0).ok_or("expected a whole number, 1 or more; -T0 uses every core")
 }
 
+/// Takes exactly what `unstc` takes: a number, which may have a unit in any case.
 fn parse_size(text: &str) -> Result<u64, &'static str> {
-    let (number, unit) = text.split_at(text.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(text.len()));
-    let scale: Option<u64> = match (unit.get(..1).and_then(|prefix| "KMGT".find(&prefix.to_uppercase())), unit.get(1..))
-    {
-        _ if unit.is_empty() || unit == "B" => Some(1),
-        (Some(place), Some("" | "iB")) => Some(1024u64.pow(place as u32 + 1)),
-        (Some(place), Some("B")) => Some(1000u64.pow(place as u32 + 1)),
-        _ => None,
-    };
-    let size = scale.and_then(|scale| number.parse::<u64>().ok()?.checked_mul(scale));
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = text[number.len()..].to_uppercase();
+    let size = unit.split_at_checked(unit.len().min(1)).and_then(|(prefix, suffix)| {
+        let base: u64 = match suffix {
+            "" | "IB" => 1024,
+            "B" => 1000,
+            _ => return None,
+        };
+        number.parse::<u64>().ok()?.checked_mul(base.pow("BKMGT".find(prefix)? as u32))
+    });
     size.ok_or("expected a whole number of bytes, or one with a unit, such as 64MiB, 100MB or 1GiB")
 }
 

@@ -1,6 +1,6 @@
 //! The ways in which a command ends badly, and their exit codes.
 
-use crate::files::Input;
+use crate::allocator::smaller_block_size;
 use stc_encoder::Error;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -10,6 +10,8 @@ pub enum Failure {
     /// The command line asks for something impossible.
     WrongCall(String),
     Failed(String),
+    /// A failure that the user has already been told of.
+    Announced,
     /// The reader of a report has gone, with all that it wanted.
     ReportUnread,
     /// The reader of an archive has gone, so what it got is of no use.
@@ -28,14 +30,14 @@ impl Failure {
     }
 
     /// A failure of the library while it worked on `input`.
-    pub fn of(input: &Input, error: Error) -> Self {
+    pub fn of(input: &str, error: Error) -> Self {
         match error {
-            Error::Read(cause) => Self::about(&input.name, cause),
+            Error::Read(cause) => Self::about(input, cause),
             Error::Threads(_) => Self::Failed(format!(
                 "{error}; if out of memory, try --block-size {} or fewer --threads",
-                crate::allocator::smaller_block_size()
+                smaller_block_size()
             )),
-            _ => Self::about(&input.name, error),
+            _ => Self::about(input, error),
         }
     }
 
@@ -44,11 +46,16 @@ impl Failure {
         let (message, code) = match self {
             Self::WrongCall(message) => (message, 2),
             Self::Failed(message) => (message, 1),
+            Self::Announced => return ExitCode::FAILURE,
             Self::ReportUnread => return ExitCode::SUCCESS,
             Self::ArchiveUnread => return CLOSED_PIPE.into(),
         };
-        // If standard error is broken too, the code must speak alone.
-        let _ = writeln!(io::stderr(), "stc: {message}");
+        tell(message);
         code.into()
     }
+}
+
+pub fn tell(message: impl Display) {
+    // If standard error is broken too, the exit code must speak alone.
+    let _ = writeln!(io::stderr(), "stc: {message}");
 }

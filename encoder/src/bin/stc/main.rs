@@ -2,24 +2,32 @@
 
 mod allocator;
 mod arguments;
+mod batch;
 mod decoder;
+mod encoding;
 mod failure;
 mod files;
+mod levels;
+mod manual;
 mod progress;
 mod reports;
+mod research;
+mod sizes;
+mod tee;
+mod unfinished;
+mod verify;
 
-use arguments::{Arguments, Command, Decoding, Encoding, Tuning};
+use arguments::{Arguments, Command};
 use clap::Parser;
+use decoder::Decoder;
 use failure::{Failure, Result};
-use files::{Input, Output, STANDARD};
-use progress::Progress;
-use stc_encoder::{DEFAULT_BLOCK_SIZE, Error, LATEST_FORMAT, Options};
-use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
-use std::{fs, process::ExitCode};
+use std::path::PathBuf;
+use std::process::ExitCode;
 
 fn main() -> ExitCode {
     allocator::catch_threads_without_memory();
+    #[cfg(unix)]
+    unfinished::clean_up_on_signals();
     let outcome = match Arguments::try_parse() {
         Ok(arguments) => run(arguments),
         Err(wrong_call) if wrong_call.use_stderr() => wrong_call.exit(),
@@ -29,89 +37,30 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Result<()> {
-    match arguments.command {
-        None if arguments.decode => {
-            let Tuning { threads, quiet, .. } = arguments.encoding.tuning;
-            decoder::decode(&Decoding { threads, quiet, archive: STANDARD.into(), ..Decoding::default() })
+    let Some(command) = arguments.command else { return batch::run(&arguments.batch) };
+    match command {
+        Command::Encode { encoding, writing, input, destination, surplus } => {
+            refuse_surplus(&surplus, "stc encode", "stc FILE...")?;
+            let output = destination.as_deref().or(writing.named_output());
+            encoding::Encoder::new(&encoding, &writing)?.encode(&input, output)
         }
-        None => encode(&arguments.encoding, STANDARD.as_ref(), None, false),
-        Some(Command::Encode { encoding, force, input, output }) => encode(&encoding, &input, output, force),
-        Some(Command::Decode(decoding)) => decoder::decode(&decoding),
-        Some(Command::Verify { decoder, archive, original }) => decoder::verify(decoder, &archive, &original),
-        Some(Command::Inspect { json, archive }) => inspect(&archive, json),
-        Some(Command::Ablate { json, tuning, input }) => ablate(&tuning, &input, json),
-        Some(Command::Split { force, input, dir }) => split(&input, &dir, force),
+        Command::Decode { restoring, running, writing, archive, destination, surplus } => {
+            refuse_surplus(&surplus, "stc decode", "stc -d FILE...")?;
+            let decoder = Decoder { restoring: &restoring, running: &running, writing: &writing, only_tests: false };
+            decoder.hand_over(&archive, destination.as_deref().or(writing.named_output()))
+        }
+        Command::Verify { decoder, archive, original } => verify::verify(decoder.as_deref(), &archive, &original),
+        Command::Inspect { json, archive } => research::inspect(&archive, json),
+        Command::Ablate { json, tuning, input } => research::ablate(&tuning, &input, json),
+        Command::Split { force, input, dir } => research::split(&input, &dir, force),
+        Command::Man => files::print(&manual::page()),
+        Command::Completions { shell } => files::print(&manual::completions(shell)),
     }
 }
 
-fn encode(encoding: &Encoding, path: &Path, output: Option<PathBuf>, force: bool) -> Result<()> {
-    let options = options(&encoding.tuning)?.transform(encoding.transform);
-    let options = options.format(encoding.format.unwrap_or(LATEST_FORMAT));
-    let options = options.map_err(|error| Failure::WrongCall(error.to_string()))?;
-    let input = Input::open(path)?;
-    let default_name = || if path == STANDARD { path.to_owned() } else { path.with_added_extension("stc") };
-    let mut output = Output::prepare(&output.unwrap_or_else(default_name), &input, force)?;
-    if output.is_terminal() {
-        return Err(Failure::about(&output.name, "will not write an archive to a terminal; see stc --help"));
+fn refuse_surplus(surplus: &[PathBuf], command: &str, for_several: &str) -> Result<()> {
+    match surplus {
+        [] => Ok(()),
+        _ => Err(Failure::WrongCall(format!("{command} takes one file and its output; for several: {for_several}"))),
     }
-    let progress = start_coding(&encoding.tuning, &input);
-    match stc_encoder::encode_stream(progress.watch(&input.file), &mut output, &options, &progress) {
-        Ok(()) => output.finish(),
-        Err(Error::Write(cause)) if cause.kind() == ErrorKind::BrokenPipe => Err(Failure::ArchiveUnread),
-        Err(Error::Write(cause)) => Err(Failure::about(&output.name, cause)),
-        Err(error) => Err(Failure::of(&input, error)),
-    }
-}
-
-fn inspect(archive: &Path, json: bool) -> Result<()> {
-    let archive = Input::open(archive)?;
-    let ledger = stc_encoder::inspect(&archive.file).map_err(|error| Failure::of(&archive, error))?;
-    files::print(&if json { reports::ledger_json(&ledger) } else { reports::ledger_table(&ledger) })
-}
-
-fn ablate(tuning: &Tuning, input: &Path, json: bool) -> Result<()> {
-    let options = options(tuning)?;
-    let input = Input::open(input)?;
-    // The text is coded twice: with its digits, and without them.
-    let progress = start_coding(tuning, &input).with_passes(2);
-    let variants = stc_encoder::ablate(progress.watch(&input.file), &options, &progress);
-    drop(progress);
-    let variants = variants.map_err(|error| Failure::of(&input, error))?;
-    files::print(&if json { reports::ablation_json(&variants) } else { reports::ablation_table(&variants) })
-}
-
-fn split(input: &Path, folder: &Path, force: bool) -> Result<()> {
-    let input = Input::open(input)?;
-    let streams = stc_encoder::split(&input.read_all()?).map_err(|error| Failure::about(&input.name, error))?;
-    fs::create_dir_all(folder).map_err(|error| Failure::about(&files::name_of(folder, STANDARD), error))?;
-    // No stream gets its name until all are written, so that a failure leaves no mixture of old and new.
-    let outputs = streams.iter().map(|stream| {
-        let mut output = Output::prepare(&folder.join(&stream.name), &input, force)?;
-        output.write_all(&stream.bytes).map_err(|error| Failure::about(&output.name, error))?;
-        Ok(output)
-    });
-    outputs.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(Output::finish)
-}
-
-fn options(tuning: &Tuning) -> Result<Options> {
-    let mut options = Options::default().block_size(tuning.block_size.unwrap_or(DEFAULT_BLOCK_SIZE));
-    if let Some(threads) = tuning.threads {
-        options = options.and_then(|options| options.threads(threads));
-    }
-    if let Some(effort) = tuning.effort {
-        options = options.map(|options| options.effort(effort));
-    }
-    if tuning.best {
-        options = options.map(Options::best);
-    }
-    if let Some(lanes) = tuning.lanes {
-        options = options.and_then(|options| options.lanes(lanes));
-    }
-    options.map_err(|error| Failure::WrongCall(error.to_string()))
-}
-
-fn start_coding(tuning: &Tuning, input: &Input) -> Progress {
-    let block_size = tuning.block_size.unwrap_or(DEFAULT_BLOCK_SIZE);
-    allocator::note_block_size(block_size.min(input.size().unwrap_or(u64::MAX)).max(1) as usize);
-    Progress::new(input.size(), tuning.quiet)
 }

@@ -1,0 +1,121 @@
+//! `stc` with no command, which works on any number of files as gzip does.
+
+use crate::arguments::{Arguments, Batch};
+use crate::decoder::Decoder;
+use crate::encoding::Encoder;
+use crate::failure::{Failure, Result};
+use crate::files::{self, Identity, Input, STANDARD, archive_name, content_name, name_of, starts_as_an_archive};
+use crate::sizes::Sizes;
+use clap::CommandFactory;
+use std::collections::HashSet;
+use std::env;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+pub fn run(batch: &Batch) -> Result<()> {
+    let standard = [STANDARD.into()];
+    let files = if batch.files.is_empty() { &standard[..] } else { &batch.files };
+    refuse_a_late_command(&files[0])?;
+    if batch.writing.output.is_some() && files.len() > 1 {
+        return Err(Failure::WrongCall("-o takes one file; -c joins several".into()));
+    }
+    if batch.list {
+        return list(files);
+    }
+    let named_output = batch.writing.named_output();
+    let (restoring, running, writing) = (&batch.restoring, &batch.encoding.tuning.running, &batch.writing);
+    let decoder = Decoder { restoring, running, writing, only_tests: batch.test };
+    let decode = |archive: &Path| match files {
+        [_] => decoder.hand_over(archive, named_output),
+        _ => decoder.decode(archive, named_output),
+    };
+    if batch.test {
+        return for_each(files, decode);
+    }
+    if batch.decode {
+        return write_each(files, named_output, name_for_content, decode);
+    }
+    let encoder = Encoder::new(&batch.encoding, writing)?;
+    write_each(files, named_output, name_for_archive, |input| encoder.encode(input, named_output))
+}
+
+/// In `stc -f encode a b`, all three words would be taken for files.
+fn refuse_a_late_command(first: &Path) -> Result<()> {
+    let is_command = first.as_os_str() == "help" || Arguments::command().find_subcommand(first).is_some();
+    if is_command && !env::args_os().any(|argument| argument == "--") {
+        let name = first.display();
+        return Err(Failure::WrongCall(format!("a command comes before its options; for a file, say ./{name}")));
+    }
+    Ok(())
+}
+
+/// A pattern such as `*` also matches the archives that an earlier call made.
+fn name_for_archive(input: &Path) -> Result<PathBuf> {
+    if input != STANDARD && content_name(input).is_some() && starts_as_an_archive(input) {
+        let advice = "is already an archive; stc -d restores it, and stc encode compresses it again";
+        return Err(Failure::about(&name_of(input, STANDARD), advice));
+    }
+    Ok(archive_name(input))
+}
+
+fn name_for_content(archive: &Path) -> Result<PathBuf> {
+    content_name(archive).ok_or_else(|| match archive.metadata() {
+        Ok(metadata) if metadata.is_dir() => Failure::about(&name_of(archive, STANDARD), "is a directory"),
+        Ok(_) => {
+            Failure::about(&name_of(archive, STANDARD), "does not end in .stc; name the output with -o, or use -c")
+        }
+        Err(error) => Failure::about(&name_of(archive, STANDARD), error),
+    })
+}
+
+/// Does the `work` on each file that has an output, unless that output is another of the inputs.
+fn write_each(
+    files: &[PathBuf],
+    named_output: Option<&Path>,
+    default_name: fn(&Path) -> Result<PathBuf>,
+    work: impl Fn(&Path) -> Result<()>,
+) -> Result<()> {
+    let output_of = |input: &Path| named_output.map_or_else(|| default_name(input), |output| Ok(output.to_owned()));
+    let inputs = files.iter().filter(|input| output_of(input).is_ok());
+    let inputs: HashSet<_> = inputs.filter_map(|input| Identity::of_input(input)).collect();
+    for_each(files, |input| {
+        let output = output_of(input)?;
+        if Identity::of_output(&output).is_some_and(|output| inputs.contains(&output)) {
+            return Err(Failure::about(&name_of(&output, "standard output"), "is the input as well"));
+        }
+        work(input)
+    })
+}
+
+/// One failure does not stop the rest, but a reader that has gone does.
+fn for_each(files: &[PathBuf], mut work: impl FnMut(&Path) -> Result<()>) -> Result<()> {
+    let mut outcome = Ok(());
+    for file in files {
+        match work(file) {
+            Ok(()) => {}
+            Err(failure @ (Failure::Failed(_) | Failure::Announced)) => {
+                failure.announce();
+                outcome = Err(Failure::Announced);
+            }
+            Err(failure) => return outcome.and(Err(failure)),
+        }
+    }
+    outcome
+}
+
+fn list(files: &[PathBuf]) -> Result<()> {
+    let (mut total, mut rows) = (Sizes::default(), 0);
+    let outcome = for_each(files, |path| {
+        let archive = Input::open(path)?;
+        if archive.file.is_terminal() {
+            return Err(Failure::about(&archive.name, "is a terminal"));
+        }
+        let ledger = stc_encoder::inspect(&archive.file).map_err(|error| Failure::of(&archive.name, error))?;
+        archive.warn_if_changed();
+        let sizes = Sizes::of(&ledger);
+        total = Sizes { content: total.content + sizes.content, archive: total.archive + sizes.archive };
+        rows += 1;
+        files::print(&(if rows == 1 { Sizes::heading() } else { String::new() } + &sizes.row(&archive.name)))
+    });
+    outcome.and(if rows > 1 { files::print(&total.row("(total)")) } else { Ok(()) })
+}

@@ -1,0 +1,45 @@
+//! The man page and the shell completions, made from the definition of the command line.
+
+use crate::arguments::Arguments;
+use clap::{Command, CommandFactory};
+use clap_complete::Shell;
+use clap_mangen::Man;
+use std::io::{self, Write};
+
+/// One page, with a part for each command.
+pub fn page() -> String {
+    let mut stc = Arguments::command().disable_help_subcommand(true);
+    stc.build();
+    let man = Man::new(stc.clone());
+    let mut page = render(&man, &[Man::render_title, Man::render_name_section]) + &describe(&stc);
+    for command in stc.get_subcommands() {
+        page += &format!(".SH \"STC {}\"\n", command.get_name().to_uppercase());
+        page += &describe(command).replace(".SH ", ".SS ");
+    }
+    page + ".SH \"SEE ALSO\"\nunstc \\-\\-help\n"
+}
+
+fn describe(command: &Command) -> String {
+    let man = Man::new(command.clone());
+    let sections = [Man::render_synopsis_section, Man::render_description_section, Man::render_options_section];
+    // The examples are in columns, so their lines must not be filled.
+    let examples = command.get_after_help().map(|help| {
+        let lines = help.to_string().trim_start_matches("Examples:\n").replace('-', "\\-");
+        format!(".SH EXAMPLES\n.nf\n{lines}\n.fi\n")
+    });
+    render(&man, &sections) + &examples.unwrap_or_default()
+}
+
+type Section = fn(&Man, &mut dyn Write) -> io::Result<()>;
+
+fn render(man: &Man, sections: &[Section]) -> String {
+    let mut roff = Vec::new();
+    sections.iter().try_for_each(|section| section(man, &mut roff)).expect("writing to memory does not fail");
+    String::from_utf8_lossy(&roff).into_owned()
+}
+
+pub fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "stc", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}

@@ -1,0 +1,47 @@
+//! An archive's size beside its content's, for `-v` and `-l`.
+
+use crate::reports::with_commas;
+use stc_encoder::Ledger;
+use std::io::{self, Write};
+
+#[derive(Clone, Copy, Default)]
+pub struct Sizes {
+    pub content: u64,
+    pub archive: u64,
+}
+
+impl Sizes {
+    pub fn of(ledger: &Ledger) -> Self {
+        Self { content: ledger.content_bytes(), archive: ledger.archive_bytes }
+    }
+
+    /// The archive's size over the content's.
+    fn ratio(self) -> String {
+        match self.content {
+            0 => "-".into(),
+            content => format!("{:.3}", self.archive as f64 / content as f64),
+        }
+    }
+
+    pub fn show_encoded(self, name: &str) {
+        self.show(name, self.content, self.archive);
+    }
+
+    pub fn show_decoded(self, name: &str) {
+        self.show(name, self.archive, self.content);
+    }
+
+    fn show(self, name: &str, from: u64, to: u64) {
+        let (from, to) = (with_commas(from), with_commas(to));
+        let _ = writeln!(io::stderr(), "{name}: {from} -> {to} bytes, ratio {}", self.ratio());
+    }
+
+    pub fn heading() -> String {
+        format!("{:>16}{:>16}{:>8}  name\n", "archive bytes", "content bytes", "ratio")
+    }
+
+    /// With no commas, since scripts read it.
+    pub fn row(self, name: &str) -> String {
+        format!("{:>16}{:>16} {:>7}  {name}\n", self.archive, self.content, self.ratio())
+    }
+}

@@ -1,0 +1,219 @@
+//! The calls that users of gzip, xz and zstd make.
+
+use crate::folder::{Folder, noise, text};
+use stc_tests::forge;
+use std::fs::File;
+use std::time::{Duration, UNIX_EPOCH};
+
+fn with_three_files() -> Folder {
+    let folder = Folder::new();
+    folder.succeed("seq 9 > a; seq 99 > b; seq 999 > c");
+    folder
+}
+
+#[test]
+fn each_file_goes_to_its_default_name_and_is_kept() {
+    let folder = with_three_files();
+    folder.succeed("stc a b; stc -k c; mkdir old; mv a b c old; stc -d a.stc b.stc; stc -dk c.stc");
+    folder.succeed("for name in a b c; do cmp $name old/$name; test -f $name.stc; done");
+}
+
+#[test]
+fn one_failure_does_not_stop_the_rest() {
+    let folder = with_three_files();
+    folder.succeed("echo old > b.stc; mkdir folder");
+    let fails_on = |script: &str, causes: &[&str]| {
+        let outcome = folder.run(script);
+        let lines: Vec<_> = outcome.stderr.lines().collect();
+        let says_each =
+            lines.len() == causes.len() && lines.iter().zip(causes).all(|(line, cause)| line.contains(cause));
+        assert!(outcome.code == Some(1) && says_each, "{script}: {outcome:?}");
+        outcome.stdout
+    };
+    fails_on(
+        "stc a missing b folder archive.stc c",
+        &["missing: ", "b.stc: already exists", "folder: is a directory", "archive.stc: is already an archive"],
+    );
+    let bad_ones = ["missing.stc: ", "b.stc: not an stc archive", "text: "];
+    let archives = "a.stc missing.stc b.stc text c.stc";
+    fails_on(&format!("rm a b c; stc -d {archives}"), &bad_ones);
+    folder.succeed("seq 9 | cmp - a; seq 999 | cmp - c; test ! -e b");
+    fails_on(&format!("stc -t {archives}"), &bad_ones);
+    assert!(fails_on(&format!("stc -l {archives}"), &bad_ones).contains("c.stc"));
+    folder.fail("stc -d text", "does not end in .stc");
+}
+
+#[test]
+fn a_commands_name_wins_over_a_file() {
+    let folder = with_three_files();
+    folder.succeed("cp a encode; cp a inspect; stc encode b; test ! -e encode.stc");
+    for call in ["stc inspect", "stc -f encode a"] {
+        assert_eq!(folder.run(call).code, Some(2), "{call}");
+    }
+    folder.succeed("test ! -e a.stc; stc ./encode; stc -- inspect; stc -t encode.stc inspect.stc");
+}
+
+#[test]
+fn standard_output_joins_the_files() {
+    let folder = with_three_files();
+    folder
+        .succeed("cat a b c > all; stc -c a b - < c > joined; unstc joined - | cmp - all; stc -cd joined | cmp - all");
+    folder.succeed("stc a b c; stc -dc a.stc b.stc c.stc | cmp - all; stc --decompress --stdout < joined | cmp - all");
+    folder.succeed("stc encode -c a | stc decode -c - | cmp - a");
+}
+
+#[test]
+fn the_output_can_be_named_and_forced() {
+    let folder = with_three_files();
+    folder.succeed("stc -o x a; stc -do y x; cmp a y; stc b -fo x; stc -dfo y < x; cmp b y");
+    folder.succeed("stc encode -kf -o x c; stc decode -kf -o y x; cmp c y");
+    folder.fail("stc -o x a", "-f replaces it");
+    folder.succeed("stc a; seq 5 > a; stc -f a; seq 6 > a; stc -df a.stc; seq 5 | cmp - a");
+}
+
+#[test]
+fn no_input_of_a_call_is_an_output_of_it() {
+    let folder = with_three_files();
+    folder.succeed("cp b a.stc; stc c; stc encode c.stc; cp c.stc before");
+    for call in ["stc -f a a.stc", "stc -c a b >> b", "stc -df c.stc.stc c.stc"] {
+        let outcome = folder.run(call);
+        assert!(outcome.code == Some(1) && outcome.stderr.contains("is the input"), "{call}: {outcome:?}");
+    }
+    folder.succeed("seq 99 | cmp - b; cmp b a.stc; cmp c.stc before");
+}
+
+#[test]
+fn a_test_decodes_and_writes_nothing() {
+    let folder = Folder::new();
+    folder.succeed("rm text; cp archive.stc other");
+    assert_eq!(folder.succeed("stc -t archive.stc; stc -t archive.stc other; stc -dt < other"), "");
+    assert_eq!(folder.names(), ["archive.stc", "other"]);
+    // Only decoding shows that the content is not what its checksum says.
+    let mut blocks = forge::take_apart(&folder.read("archive.stc"));
+    blocks[0].content_checksum ^= 1;
+    folder.write("bad.stc", &forge::put_together(&blocks));
+    folder.succeed("stc -l bad.stc");
+    folder.fail("stc -t bad.stc", "damaged");
+    folder.fail("stc -t archive.stc bad.stc", "bad.stc: the archive is damaged");
+}
+
+#[test]
+fn a_list_has_a_row_for_each_archive_and_a_total() {
+    let folder = Folder::new();
+    let listing = folder.succeed(": > empty; stc empty; stc -l archive.stc empty.stc");
+    let rows: Vec<_> =
+        listing.lines().skip(1).map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    let (size, empty) = (folder.read("archive.stc").len(), folder.read("empty.stc").len());
+    let row = |size: usize, name| format!("{size} 20000 {:.3} {name}", size as f64 / 20_000.0);
+    assert_eq!(rows, [row(size, "archive.stc"), format!("{empty} 0 - empty.stc"), row(size + empty, "(total)")]);
+    assert_eq!(folder.succeed("stc -l < archive.stc").lines().count(), 2);
+}
+
+#[test]
+fn verbose_gives_a_line_with_the_sizes_and_the_ratio() {
+    let folder = Folder::new();
+    let size = folder.read("archive.stc").len();
+    let line_of = |script: &str| {
+        let outcome = folder.run(script);
+        assert!(outcome.code == Some(0) && outcome.stdout.is_empty(), "{script}: {outcome:?}");
+        outcome.stderr.replace(',', "")
+    };
+    let ratio = format!("bytes ratio {:.3}\n", size as f64 / 20_000.0);
+    assert_eq!(line_of("stc -v text"), format!("text: 20000 -> {size} {ratio}"));
+    assert_eq!(line_of("cat text | stc -v | cmp - text.stc"), format!("standard input: 20000 -> {size} {ratio}"));
+    for (script, name) in [
+        ("stc -dv archive.stc; cmp archive text", "archive.stc"),
+        ("stc -tv archive.stc", "archive.stc"),
+        ("stc -dv < archive.stc | cmp - text", "standard input"),
+        ("cat archive.stc | stc -dv | cmp - text", "standard input"),
+        ("mkfifo pipe.stc; cat archive.stc > pipe.stc & stc decode -v pipe.stc; cmp pipe text", "pipe.stc"),
+    ] {
+        assert_eq!(line_of(script), format!("{name}: {size} -> 20000 {ratio}"));
+    }
+    folder.fail("head -c 99 archive.stc | stc -dv -o out", "cut short");
+    folder.fail("cat text | stc -dv -o out", "not an stc archive");
+}
+
+#[test]
+fn threads_are_counted_as_in_xz() {
+    let folder = Folder::new();
+    for threads in ["-T0", "-T 0", "-T3", "-qT1", "--threads 2 -T0"] {
+        folder
+            .succeed(&format!("stc {threads} < text | cmp - archive.stc; stc -dc {threads} archive.stc | cmp - text"));
+    }
+    folder.succeed("printf '#!/bin/sh\\necho \"$@\"\\n' > decoder; chmod +x decoder");
+    let passed_on = folder.succeed("stc -d -T3 --decoder decoder; stc decode -T0 --decoder decoder -");
+    assert_eq!(passed_on, "--threads 3 -- -\n-- -\n");
+}
+
+#[test]
+fn each_level_is_its_documented_options() {
+    let folder = Folder::new();
+    folder.write("in", &text(100_000));
+    let usage = include_str!("../../../docs/usage.md");
+    for level in 1..=9 {
+        let row = usage.lines().find_map(|line| line.strip_prefix(&format!("| `-{level}` |"))).unwrap();
+        let options = row.split('`').nth(1).unwrap();
+        folder.succeed(&format!("stc --transform none -{level} < in > out; stc -d < out | cmp - in"));
+        folder.succeed(&format!("stc --transform none {options} < in | cmp - out"));
+    }
+    folder.succeed("stc -c6 text | cmp - archive.stc; stc -9 -1 -6 < text | cmp - archive.stc");
+    folder.succeed("stc -c1 --lanes 1 text | cmp - archive.stc; stc -c9 text | stc -9d | cmp - text");
+    folder.write("noise", &noise(9_000_000));
+    let blocks = folder.json("stc -1c noise | stc inspect --json -")["blocks"].clone();
+    assert_eq!(blocks[0]["content_bytes"], 8 << 20);
+}
+
+#[test]
+fn flags_that_contradict_each_other_are_a_wrong_call() {
+    let folder = with_three_files();
+    let before = folder.names();
+    for call in
+        ["-o x a b", "-co x a", "-tl a", "-to x a", "-T x a", "-0 a", "encode -c a x", "decode -o x archive.stc y"]
+    {
+        let outcome = folder.run(&format!("stc {call}"));
+        assert!(outcome.code == Some(2) && outcome.stdout.is_empty(), "{call}: {outcome:?}");
+    }
+    assert_eq!(folder.names(), before);
+}
+
+#[test]
+fn unstc_with_no_file_is_a_filter() {
+    let folder = Folder::new();
+    folder.succeed("unstc < archive.stc > out; cmp out text; cat archive.stc | unstc -q --threads 1 | cmp - text");
+    folder.fail(": | unstc", "cut short");
+}
+
+#[test]
+fn both_programs_take_the_same_sizes() {
+    let folder = Folder::new();
+    let codes = |size: &str| {
+        ["unstc", "stc decode"]
+            .map(|program| folder.run(&format!("{program} --memory-limit='{size}' archive.stc -")).code)
+    };
+    for size in ["8gib", "8GIB", "8GiB", "8g", "8gb", "1t", "+8G", "9000000000b", "18446744073709551615"] {
+        assert_eq!(codes(size), [Some(0); 2], "{size}");
+    }
+    for size in ["8x", "8gi", "8 G", "1.5G", "G", "-1", "-0", "8PiB", "18446744073709551616"] {
+        assert_eq!(codes(size), [Some(2); 2], "{size}");
+    }
+    folder.succeed(
+        "stc --block-size 8gib < text 2>&1 | grep -q '2047 MiB'; stc --block-size 1mib < text | cmp - archive.stc",
+    );
+}
+
+#[test]
+fn the_modification_time_goes_both_ways() {
+    let folder = Folder::new();
+    let time = UNIX_EPOCH + Duration::new(1_000_000_000, 123_456_000);
+    let time_of = |name| folder.path().join(name).metadata().unwrap().modified().unwrap();
+    File::open(folder.path().join("text")).unwrap().set_modified(time).unwrap();
+    folder.succeed("stc text; rm text; stc -d text.stc; unstc text.stc copy; cat text | stc -o piped.stc");
+    for name in ["text.stc", "text", "copy"] {
+        assert_eq!(time_of(name), time, "{name}");
+    }
+    folder.succeed("stc -c text > redirected.stc");
+    for name in ["piped.stc", "redirected.stc"] {
+        assert!(time_of(name) > time, "{name}");
+    }
+}

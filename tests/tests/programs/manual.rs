@@ -1,0 +1,43 @@
+//! The man page and the shell completions.
+
+use crate::folder::Folder;
+use std::collections::BTreeSet;
+
+const COMMANDS: [&str; 8] = ["encode", "decode", "verify", "inspect", "ablate", "split", "man", "completions"];
+
+/// Every long option in the help of every command, without its dashes.
+fn long_options(folder: &Folder) -> BTreeSet<String> {
+    let help =
+        folder.succeed(&format!("stc --help; for command in {}; do stc $command --help; done", COMMANDS.join(" ")));
+    let listed =
+        help.lines().filter_map(|line| line.split_whitespace().take(2).find_map(|word| word.strip_prefix("--")));
+    let options: BTreeSet<_> = listed.map(str::to_owned).collect();
+    assert!(options.contains("block-size") && options.contains("json"), "{options:?}");
+    options
+}
+
+#[test]
+fn the_man_page_has_every_command_and_option() {
+    let folder = Folder::new();
+    let page = folder.succeed("stc man").replace("\\-", "-");
+    assert!(page.contains("\n.TH stc 1") && page.contains("tar -I stc"), "{page}");
+    for command in COMMANDS {
+        assert!(page.contains(&format!(".SH \"STC {}\"", command.to_uppercase())), "{command}");
+    }
+    for option in long_options(&folder) {
+        assert!(page.contains(&format!("--{option}")), "{option}");
+    }
+}
+
+#[test]
+fn each_shell_completes_every_command_and_option() {
+    let folder = Folder::new();
+    let options = long_options(&folder);
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        let script = folder.succeed(&format!("stc completions {shell}"));
+        assert!(options.iter().map(String::as_str).chain(COMMANDS).all(|word| script.contains(word)), "{shell}");
+    }
+    let press_tab =
+        r#"eval "$(stc completions bash)"; COMP_WORDS=(stc encode --blo); COMP_CWORD=2; _stc stc --blo encode"#;
+    assert_eq!(folder.succeed(&format!("bash -c '{press_tab}; echo $COMPREPLY'")), "--block-size\n");
+}

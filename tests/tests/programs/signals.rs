@@ -1,0 +1,46 @@
+//! A signal that asks a program to end leaves nothing behind.
+
+use crate::files::{calls_with_blocks, start_and_stall};
+use crate::folder::Folder;
+use std::io::Write;
+use std::os::unix::process::ExitStatusExt;
+
+#[test]
+fn a_signal_after_the_first_block_leaves_nothing() {
+    let folder = Folder::new();
+    let [encoding, decoding] = calls_with_blocks(&folder);
+    // With -v, the decoder is a child of stc, which alone gets the signal.
+    let through_stc = ("stc decode -v", [decoding.1.clone(), folder.read("archive.stc")].concat());
+    folder.write("out", b"old");
+    let before = folder.names();
+    for (call, input) in [encoding, decoding, through_stc] {
+        for (signal, number) in [("HUP", 1), ("INT", 2), ("TERM", 15)] {
+            // A test that runs in the background would pass its ignored signals on.
+            let mut child = start_and_stall(&folder, &format!("env --default-signal {call} -f - out"), &input);
+            let _still_open = child.stdin.take();
+            folder.succeed(&format!("kill -s {signal} {}", child.id()));
+            assert_eq!(child.wait().unwrap().signal(), Some(number), "{call}");
+            assert_eq!((folder.names(), folder.read("out")), (before.clone(), b"old".to_vec()), "{call}: {signal}");
+        }
+    }
+}
+
+#[test]
+fn a_limit_on_the_size_of_files_leaves_nothing() {
+    let folder = Folder::new();
+    for call in ["stc text", "unstc archive.stc", "stc split text ."] {
+        let outcome = folder.run(&format!("ulimit -c 0; ulimit -f 1; exec {call}"));
+        assert!(outcome.code != Some(0) && folder.names() == ["archive.stc", "text"], "{call}: {:?}", folder.names());
+    }
+}
+
+#[test]
+fn a_signal_that_is_ignored_stays_ignored() {
+    let folder = Folder::new();
+    for (call, input) in calls_with_blocks(&folder) {
+        let mut child = start_and_stall(&folder, &format!("nohup {call} -f - out > /dev/null"), &input);
+        folder.succeed(&format!("kill -s HUP {}", child.id()));
+        child.stdin.take().unwrap().write_all(&input[input.len() - 1..]).unwrap();
+        assert!(child.wait().unwrap().success(), "{call}");
+    }
+}
