@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// The codec whose encoding time is one yardstick.
-const YARDSTICK: &str = "bzip3 -b 100";
+pub const YARDSTICK: &str = "bzip3 -b 100";
 /// The memory that a codec may use whatever the input's size.
 const FIXED_MEMORY: u64 = 100_000_000;
 
@@ -21,11 +21,30 @@ pub struct Codec {
     pub decode: Call,
 }
 
+#[derive(Default)]
 pub struct Score {
     pub input_bytes: u64,
     pub archive_bytes: u64,
-    pub encode: Cost,
-    pub decode: Cost,
+    /// One cost for each round.
+    pub encodes: Vec<Cost>,
+    pub decodes: Vec<Cost>,
+}
+
+impl Score {
+    /// The median costs of encoding and of decoding.
+    pub fn medians(&self) -> [Cost; 2] {
+        [Cost::median(&self.encodes), Cost::median(&self.decodes)]
+    }
+}
+
+/// A pair of our programs: `stc encode` with `options`, and `unstc`.
+pub fn stc(name: &str, [encoder, decoder]: &[PathBuf; 2], options: &str, threads: Option<usize>) -> Codec {
+    let threads = threads.map(|threads| format!(" --threads {threads}")).unwrap_or_default();
+    Codec {
+        name: format!("{name}{threads}"),
+        encode: (encoder.clone(), format!("encode -q {options}{threads} {{}} -")),
+        decode: (decoder.clone(), format!("-q{threads} {{}} -")),
+    }
 }
 
 pub fn peers() -> [Codec; 2] {
@@ -49,52 +68,53 @@ impl Codec {
         found
     }
 
-    fn round_trip(&self, file: &Path, original: &Fingerprint) -> Result<Score> {
+    /// Adds a round to `score`.
+    fn round_trip(&self, file: &Path, original: &Fingerprint, score: &mut Score) -> Result<()> {
         let scratch = tempfile::tempdir()?;
         let (archive, restored) = (scratch.path().join("archive"), scratch.path().join("restored"));
-        let encode = measure(&self.encode, file, &archive)?;
-        let decode = measure(&self.decode, &archive, &restored)?;
+        score.encodes.push(Cost::of(&mut command(&self.encode, file, &archive)?)?);
+        score.decodes.push(Cost::of(&mut command(&self.decode, &archive, &restored)?)?);
         ensure!(Fingerprint::of(&restored)? == *original, "{} did not restore {}", self.name, file.display());
-        Ok(Score { input_bytes: original.bytes, archive_bytes: archive.metadata()?.len(), encode, decode })
+        (score.input_bytes, score.archive_bytes) = (original.bytes, archive.metadata()?.len());
+        Ok(())
     }
 }
 
-fn measure((program, arguments): &Call, input: &Path, output: &Path) -> Result<Cost> {
+/// The command that makes a call on `input`, and writes to `output`.
+pub fn command((program, arguments): &Call, input: &Path, output: &Path) -> Result<Command> {
     let input = std::path::absolute(input)?;
-    let arguments = arguments.split(' ').map(|argument| if argument == "{}" { &input } else { Path::new(argument) });
-    Cost::of(Command::new(program).args(arguments).stdout(File::create(output)?))
+    let mut command = Command::new(program);
+    command.args(arguments.split_whitespace().map(|word| if word == "{}" { &input } else { Path::new(word) }));
+    command.stdout(File::create(output)?);
+    Ok(command)
 }
 
 /// The codecs take turns, so that a change in the machine's load falls on all of them.
 pub fn run(codecs: &[Codec], file: &Path, runs: u16) -> Result<Vec<Score>> {
     let original = Fingerprint::of(file)?;
-    let round = |_| codecs.iter().map(|codec| codec.round_trip(file, &original)).collect();
-    let rounds: Vec<Vec<Score>> = (0..runs).map(round).collect::<Result<_>>()?;
-    let median = |codec: usize| {
-        let of = |cost: fn(&Score) -> Cost| {
-            Cost::median(&rounds.iter().map(|round| cost(&round[codec])).collect::<Vec<_>>())
-        };
-        Score { encode: of(|score| score.encode), decode: of(|score| score.decode), ..rounds[0][codec] }
-    };
-    Ok((0..codecs.len()).map(median).collect())
+    let mut scores: Vec<_> = codecs.iter().map(|_| Score::default()).collect();
+    for _ in 0..runs {
+        codecs.iter().zip(&mut scores).try_for_each(|(codec, score)| codec.round_trip(file, &original, score))?;
+    }
+    Ok(scores)
 }
 
 pub fn print(file: &Path, codecs: &[Codec], scores: &[Score]) {
     let Some(Score { input_bytes, .. }) = scores.first() else { return };
     let rows = || codecs.iter().zip(scores);
-    let yardstick = rows().find(|(codec, _)| codec.name == YARDSTICK).map(|(_, score)| score.encode.wall_seconds);
+    let yardstick = rows().find(|(codec, _)| codec.name == YARDSTICK).map(|(_, score)| score.medians()[0].wall_seconds);
     println!("\n{}: {} bytes", file.display(), with_commas(*input_bytes));
     let columns = format!(" |{:>8}{:>8}{:>7}{:>9}{:>6}", "wall s", "CPU s", "yards", "peak MB", "B/B");
-    println!("{:<38} | {:<37} | decode\n{:<16}{:>15}{:>7}{columns}{columns}", "", "encode", "", "archive", "bits/B");
+    println!("{:<44} | {:<37} | decode\n{:<22}{:>15}{:>7}{columns}{columns}", "", "encode", "", "archive", "bits/B");
     for (codec, score) in rows() {
         let per_byte = |amount: u64| amount as f64 / (*input_bytes).max(1) as f64;
         print!(
-            "{:<16}{:>15}{:>7.3}",
+            "{:<22}{:>15}{:>7.3}",
             codec.name,
             with_commas(score.archive_bytes),
             8.0 * per_byte(score.archive_bytes)
         );
-        for Cost { wall_seconds, cpu_seconds, peak_bytes } in [score.encode, score.decode] {
+        for Cost { wall_seconds, cpu_seconds, peak_bytes } in score.medians() {
             let yardsticks = yardstick.map_or("-".into(), |yardstick| format!("{:.2}", wall_seconds / yardstick));
             let (megabytes, beyond) = (peak_bytes as f64 / 1e6, per_byte(peak_bytes.saturating_sub(FIXED_MEMORY)));
             print!(" |{wall_seconds:>8.3}{cpu_seconds:>8.3}{yardsticks:>7}{megabytes:>9.1} {beyond:>5.2}");

@@ -1,0 +1,157 @@
+//! Seeded inputs on which suffix sorting, the walk or a side model could fall off a cliff.
+
+use anyhow::{Result, ensure};
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
+use std::iter;
+use std::path::Path;
+
+/// Only a small picture is hard: it is too short to be known for noise at a glance.
+const PNG_BYTES: usize = 30_000;
+const BASE64: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+#[derive(Clone, Copy)]
+pub enum HardInput {
+    OneByte,
+    TwoBytePeriod,
+    FibonacciWord,
+    TextTwice,
+    RandomBytes,
+    OnlyDigits,
+    OneAndSpace,
+    NoiseThenZeros,
+    SmallPng,
+    Base64,
+    Dna,
+    NoiseTwice,
+}
+use HardInput::*;
+
+pub const ALL: [(&str, HardInput); 12] = [
+    ("one byte", OneByte),
+    ("two-byte period", TwoBytePeriod),
+    ("Fibonacci word", FibonacciWord),
+    ("text twice", TextTwice),
+    ("random bytes", RandomBytes),
+    ("only digits", OnlyDigits),
+    ("\"1 \" repeated", OneAndSpace),
+    ("noise, 5% zeros", NoiseThenZeros),
+    ("30 KB like a PNG", SmallPng),
+    ("base64 of noise", Base64),
+    ("lines of ACGT", Dna),
+    ("noise twice", NoiseTwice),
+];
+
+impl HardInput {
+    /// Writes `size` bytes, an even number, without holding them in memory. The PNG has a size of its own.
+    pub fn write(self, path: &Path, size: u64, text: &Path) -> Result<()> {
+        let mut file = BufWriter::new(File::create(path)?);
+        let length = size as usize;
+        let mut write =
+            |bytes: &mut dyn Iterator<Item = u8>| bytes.take(length).try_for_each(|byte| file.write_all(&[byte]));
+        match self {
+            OneByte => write(&mut iter::repeat(b'a'))?,
+            TwoBytePeriod => write(&mut b"ab".iter().copied().cycle())?,
+            FibonacciWord => write(&mut fibonacci_word())?,
+            RandomBytes => write(&mut noise())?,
+            OnlyDigits => write(&mut letters(b"0123456789"))?,
+            OneAndSpace => write(&mut b"1 ".iter().copied().cycle())?,
+            NoiseThenZeros => write(&mut noise().take(length / 20 * 19).chain(iter::repeat(0)))?,
+            SmallPng => write(&mut deflated_picture().into_iter())?,
+            Base64 => write(&mut lines(BASE64, 76))?,
+            Dna => write(&mut lines(b"ACGT", 60))?,
+            NoiseTwice => write(&mut noise().take(length / 2).chain(noise()))?,
+            TextTwice => {
+                for _ in 0..2 {
+                    let copied = io::copy(&mut File::open(text)?.take(size / 2), &mut file)?;
+                    ensure!(copied == size / 2, "\"text twice\" needs {} bytes of {}", size / 2, text.display());
+                }
+            }
+        }
+        Ok(file.flush()?)
+    }
+}
+
+fn noise() -> impl Iterator<Item = u8> {
+    random().map(|number| number as u8)
+}
+
+fn letters(alphabet: &[u8]) -> impl Iterator<Item = u8> {
+    random().map(|number| alphabet[number as usize % alphabet.len()])
+}
+
+fn lines(alphabet: &[u8], width: usize) -> impl Iterator<Item = u8> {
+    letters(alphabet).zip(1..).map(move |(letter, place)| if place % (width + 1) == 0 { b'\n' } else { letter })
+}
+
+/// What a PNG of a screenshot holds: the deflated rows of a grey picture, here of a few glyphs and much blank space.
+fn deflated_picture() -> Vec<u8> {
+    const GLYPH: usize = 8;
+    const GLYPHS: usize = 40;
+    let font: Vec<_> = letters(&[0, 96, 255, 255]).take(GLYPHS * GLYPH * GLYPH).collect();
+    let mut choices = random().map(|number| number as usize % (2 * GLYPHS));
+    let mut rows = Vec::new();
+    for _ in 0..60 {
+        let line: Vec<_> = choices.by_ref().take(100).collect();
+        for row in 0..GLYPH {
+            // The number of the row's filter.
+            rows.push(0);
+            for &glyph in &line {
+                rows.extend(font.chunks(GLYPH).nth(glyph * GLYPH + row).unwrap_or(&[255; GLYPH]));
+            }
+        }
+    }
+    let mut deflated = miniz_oxide::deflate::compress_to_vec_zlib(&rows, 6);
+    deflated.truncate(PNG_BYTES);
+    deflated
+}
+
+/// The letter at place n is the last digit of n as a sum of Fibonacci numbers, no two of them neighbours.
+fn fibonacci_word() -> impl Iterator<Item = u8> {
+    let next_sum = |&sum: &u64| {
+        let filled = sum | sum >> 1;
+        Some((filled + 1) & !(sum >> 1))
+    };
+    iter::successors(Some(0), next_sum).map(|sum| b'a' + (sum & 1) as u8)
+}
+
+/// The high halves of a seeded linear congruential generator (Knuth's MMIX constants).
+fn random() -> impl Iterator<Item = u32> {
+    let step =
+        |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407));
+    iter::successors(Some(1), step).map(|state| (state >> 32) as u32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fibonacci_word_is_each_word_followed_by_the_one_before() {
+        let (mut before, mut word) = (b"a".to_vec(), b"ab".to_vec());
+        while word.len() < 10_000 {
+            (before, word) = (word.clone(), [word, before].concat());
+        }
+        assert!(fibonacci_word().take(word.len()).eq(word));
+    }
+
+    #[test]
+    fn each_input_has_its_size_and_the_noisy_ones_their_shape() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, text) = (folder.path().join("input"), folder.path().join("text"));
+        std::fs::write(&text, b"text ".repeat(10_000)).unwrap();
+        for (name, input) in ALL {
+            input.write(&path, 100_000, &text).unwrap();
+            let bytes = std::fs::read(&path).unwrap();
+            assert_eq!(bytes.len(), if matches!(input, SmallPng) { PNG_BYTES } else { 100_000 }, "{name}");
+            let first_line = bytes.iter().position(|&byte| byte == b'\n');
+            match input {
+                NoiseThenZeros => assert_eq!(bytes.iter().rposition(|&byte| byte != 0), Some(94_999)),
+                NoiseTwice => assert!(bytes[..50_000] == bytes[50_000..]),
+                Base64 => assert_eq!(first_line, Some(76)),
+                Dna => assert_eq!(first_line, Some(60)),
+                _ => {}
+            }
+        }
+    }
+}
