@@ -60,6 +60,11 @@ fn rewrite(rest: &[Token], before: &Token) -> (usize, Vec<Token>) {
         [name, _, variable, ..] if name.is("env") && text(variable) == "\"CARGO_PKG_VERSION\"" => {
             (3, vec![Token::Verbatim(format!("{:?}", env!("CARGO_PKG_VERSION")))])
         }
+        // The one file is src/main.rs, however deep the module was.
+        [name, bang, path, ..] if name.is("include_bytes") && text(path).starts_with("\"../") => {
+            let path = Token::Verbatim(format!("\"../{}", text(path)[1..].trim_start_matches("../")));
+            (3, vec![name.clone(), bang.clone(), Token::Group('(', vec![path])])
+        }
         [name, message, ..] if before.is(".") && name.is("expect") && text(message).starts_with('"') => {
             (2, vec![word("unwrap"), Token::Group('(', vec![])])
         }
@@ -91,6 +96,12 @@ fn frozen(group: &Token) -> Token {
 mod tests {
     use super::*;
     use crate::shrink::tokens::parse;
+
+    #[test]
+    fn a_file_beside_src_is_included_from_the_top_of_src() {
+        let included = strip(&parse("include_bytes!(\"../../tables/a.bin\")").unwrap());
+        assert_eq!(print(&included, &[]), "include_bytes!(\"../tables/a.bin\")");
+    }
 
     #[test]
     fn drops_what_a_release_build_ignores() {
