@@ -68,6 +68,12 @@ pub fn varint(value: u64) -> Vec<u8> {
     if value < 128 { vec![value as u8] } else { [vec![value as u8 | 128], varint(value >> 7)].concat() }
 }
 
+/// Makes the body of a sieve. A step is a source and a length, and `inner` starts with its mode.
+pub fn sieve(steps: &[(u64, u64)], noise: &[Vec<u8>], inner: &[u8]) -> Vec<u8> {
+    let plan = steps.iter().flat_map(|&(source, length)| [varint(source), varint(length)]).flatten().collect();
+    [varint(noise.len() as u64), body(&[&[plan], noise, &[inner.to_vec()]].concat())].concat()
+}
+
 /// Makes a body of payloads: each but the last follows its length.
 pub fn body(payloads: &[Vec<u8>]) -> Vec<u8> {
     let (last, others) = payloads.split_last().expect("a body has a payload");

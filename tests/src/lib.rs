@@ -3,6 +3,7 @@
 pub mod forge;
 pub mod golden;
 pub mod inputs;
+pub mod noisy;
 pub mod random;
 pub mod snapshots;
 

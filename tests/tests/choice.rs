@@ -25,9 +25,10 @@ fn a_sample_sends_the_numbers_of_pages_to_the_digit_model() {
 
 #[test]
 fn repeats_that_the_digit_model_cannot_reach_are_left_to_the_bwt() {
-    // The model wins on any sample, but each of its lanes would pay for a copy of its own.
+    // The model wins on any sample, but each of its lanes would pay for a copy of its own. Format 2 would sieve
+    // the copies out.
     let input = pages(2, 900).repeat(4);
-    let size = |transform| encode(&input, &with(transform).lanes(4).unwrap()).len();
+    let size = |transform| encode(&input, &with(transform).lanes(4).unwrap().format(1).unwrap()).len();
     let [none, paper, model] = [Transform::None, Transform::Paper, Transform::Model].map(size);
     assert!(none.min(paper) < model, "the input no longer tests the choice");
     assert_eq!(size(Transform::Auto), none.min(paper));

@@ -3,6 +3,7 @@
 use stc_decoder::Error::{self, CutShort, Damaged, NewerFormat, NotAnArchive};
 use stc_encoder::{Options, Transform, inspect};
 use stc_tests::forge::{self, Block, LAST};
+use stc_tests::golden;
 use stc_tests::inputs::{every_bucket, pages, prose};
 use stc_tests::random::Random;
 use stc_tests::{decode, encode, limits, with};
@@ -17,6 +18,7 @@ fn assert_refused(bytes: &[u8], cause: Error) {
 fn small_archives() -> Vec<Vec<u8>> {
     let text = b"id=2047; y=19; ref305;";
     let mut archives: Vec<_> = Transform::ALL.iter().map(|&transform| encode(text, &with(transform))).collect();
+    archives.push(encode(&b"ab".repeat(40_000), &Options::default()));
     archives.push(encode(b"", &Options::default()));
     archives.push(encode(text, &with(Transform::Model).block_size(8).unwrap()));
     archives
@@ -120,7 +122,7 @@ fn mutate(random: &mut Random, block: &mut Block) {
     let reach = 1 + random.below(body.len() + 1);
     let at = random.below(reach);
     match random.below(8) {
-        0 => block.mode = LAST | random.below(7) as u8,
+        0 => block.mode = LAST | random.below(9) as u8,
         1 => body.truncate(at),
         2 => body.insert(at, random.below(256) as u8),
         3 => drop(body.splice(at..body.len().min(at + 1), forge::varint(u64::MAX >> random.below(64)))),
@@ -156,4 +158,26 @@ fn mutations_behind_mended_checksums_never_panic_or_give_wrong_output() {
         }
     }
     assert!(refusals > 8000, "only {refusals} mutations did harm");
+}
+
+#[test]
+fn mutations_of_a_sieve_never_panic_or_give_wrong_output() {
+    let (mut random, mut refusals) = (Random(5), 0);
+    for name in ["sieve-by-every-rule", "sieve-hex", "sieve-example"] {
+        let archive = golden::accepted().into_iter().find(|vector| vector.name == name).unwrap().bytes;
+        let content = decode(&archive).unwrap();
+        for _ in 0..400 {
+            let mut blocks = forge::take_apart(&archive);
+            for _ in 0..1 + random.below(3) {
+                mutate(&mut random, &mut blocks[0]);
+            }
+            let mutant = forge::put_together(&blocks);
+            let ledger = inspect(&mutant[..]);
+            match stc_decoder::decode(&mutant, limits(u64::MAX, 1 << 16)) {
+                Ok(output) => assert!(output == content && ledger.is_ok(), "{mutant:02x?}"),
+                Err(_) => refusals += 1,
+            }
+        }
+    }
+    assert!(refusals > 1100, "only {refusals} mutations did harm");
 }

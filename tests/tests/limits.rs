@@ -5,7 +5,7 @@ use stc_decoder::{Serial, decode};
 use stc_encoder::{Effort, MAX_BLOCK_SIZE, Options, Transform};
 use stc_tests::inputs::{DIGITS, pages, prose};
 use stc_tests::random::Random;
-use stc_tests::{decode_blocks, encode, forge, limits, with};
+use stc_tests::{decode_blocks, encode, forge, limits, noisy, with};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
@@ -78,6 +78,9 @@ fn decoding_stays_within_the_memory_named() {
         ("many runs", b"1 ".repeat(270_000), with(Transform::Paper)),
         ("many numbers", b"1 ".repeat(100_000), with(Transform::Model)),
         ("only digits", random.text(200_000, DIGITS), with(Transform::Raw)),
+        ("a sieve", noisy::mail(9, 3), Options::default()),
+        ("only copies", vec![0; 3_000_000], Options::default()),
+        ("coded noise", noisy::acgt(10, 100_000).repeat(30), Options::default()),
         ("two letters", random.text(300_000, b"ab"), with(Transform::None)),
         ("random bytes", random.bytes(100_000), with(Transform::None).lanes(8).unwrap()),
     ];

@@ -4,7 +4,7 @@ use stc_decoder::{Job, Limits};
 use stc_encoder::{Effort, Options, Transform, encode_stream};
 use stc_tests::inputs::{pages, patchwork, prose};
 use stc_tests::random::Random;
-use stc_tests::{decode_blocks, encode, with};
+use stc_tests::{decode_blocks, encode, noisy, with};
 
 /// Forbids vector instructions.
 struct Portable;
@@ -35,11 +35,12 @@ impl stc_decoder::Host for Threaded {
 }
 
 /// Inputs for both profiles and both efforts, large enough for their levels to be cut into lanes.
-fn cases() -> [(Vec<u8>, Options); 3] {
+fn cases() -> [(Vec<u8>, Options); 4] {
     let text = [prose(1, 200_000, 3000), pages(2, 600)].concat();
     [
         (text.clone(), with(Transform::Model).lanes(4).unwrap()),
         (text, with(Transform::Paper).lanes(3).unwrap().effort(Effort::High)),
+        ([noisy::mail(4, 6), noisy::picture(5, 40_000)].concat().repeat(2), Options::default()),
         (patchwork(&mut Random(3), 120_000), with(Transform::Auto).lanes(2).unwrap()),
     ]
 }

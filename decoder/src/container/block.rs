@@ -7,19 +7,19 @@ use crate::error::{Result, require};
 use crate::host::{self, Host, Job, Serial};
 use crate::side::decomposition;
 use crate::side::digit_model::Digits;
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 
 /// Decodes a body, once `admit` has accepted the size of its content and the memory that it needs.
 pub fn decode(
     mode: u8,
-    body: Vec<u8>,
+    body: Cow<[u8]>,
     host: &dyn Host,
     admit: impl FnOnce(usize, u64) -> Result<()>,
 ) -> Result<Vec<u8>> {
     let coded = body.len() as u64;
     if mode == STORED {
         require(body.len() <= LARGEST)?;
-        return admit(body.len(), coded).map(|_| body);
+        return admit(body.len(), coded).map(|_| body.into_owned());
     }
     let payloads = varint::streams(&body, payload_count(mode)?)?;
     let main = Component::parse(payloads[0])?;

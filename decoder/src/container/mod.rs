@@ -3,13 +3,14 @@
 pub mod block;
 pub mod checksum;
 pub mod mode;
+pub mod sieve;
 
 use crate::base::varint;
 use crate::error::{Error, Result, require};
 use crate::host::{Host, Serial};
 use alloc::vec::Vec;
 use checksum::crc32;
-use mode::version_of;
+use mode::{SIEVE, version_of};
 
 const MAGIC: &[u8] = b"\xf5TC";
 const LATEST_FORMAT: u8 = 2;
@@ -161,7 +162,7 @@ impl Position {
         self.chain = crc32(crc32(self.chain, &header), &body);
         require(self.chain == number(&checksum))?;
 
-        let content = block::decode(mode & !LAST, body, host, |size, memory| {
+        let admit = |size, memory| {
             self.output += size as u64;
             if self.output > limits.output {
                 Err(Error::OutputLimit(self.output))?;
@@ -170,7 +171,11 @@ impl Position {
                 Err(Error::MemoryLimit(memory))?;
             }
             Ok(())
-        })?;
+        };
+        let content = match mode & !LAST {
+            SIEVE => sieve::decode(&body, host, admit),
+            mode => block::decode(mode, body.into(), host, admit),
+        }?;
         require(crc32(0, &content) == number(&header[9..13]))?;
         self.ended = Some(mode >= LAST);
         if mode >= LAST {

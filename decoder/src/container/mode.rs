@@ -9,6 +9,7 @@ pub const PACKED: u8 = 3;
 pub const SORTED: u8 = 4;
 pub const PAPER: u8 = 5;
 pub const MODEL: u8 = 6;
+pub const SIEVE: u8 = 8;
 
 /// The main stream alone.
 const MAIN: usize = 1;
@@ -17,7 +18,7 @@ const MAIN_AND_DIGITS: usize = 2;
 /// The main stream, and the paper's thirteen side streams.
 const MAIN_AND_BUCKETS: usize = 14;
 
-/// The number of payloads in the body of a coded block. Refuses an unknown mode.
+/// The number of payloads in the body of a coded block. Refuses an unknown mode, and a sieve within a sieve.
 pub fn payload_count(mode: u8) -> Result<usize> {
     match mode {
         NONE => Ok(MAIN),

@@ -2,3 +2,4 @@
 
 pub mod decomposition;
 pub mod digit_model;
+pub mod noise_model;

@@ -1,12 +1,11 @@
 //! The ledger: where an archive's bytes went, read from its container without decoding it.
 
-use crate::base::varint;
 use crate::container::checksum::crc32;
-use crate::container::mode::{self, Mode, Payloads};
+use crate::container::mode::{self, SIEVE};
+use crate::container::parts::{Parts, Row};
 use crate::container::{FRAME_BYTES, HEADER_BYTES, LAST, MAGIC, header_check};
 use crate::error::{Error, Result, require};
-use crate::options::{LATEST_FORMAT, MAX_BLOCK_SIZE, Transform};
-use crate::side::decomposition::stream_names;
+use crate::options::{LATEST_FORMAT, Transform};
 use std::io::Read;
 
 /// The paper's component table. The header and the components' compressed bytes sum to the archive.
@@ -31,6 +30,8 @@ pub struct Block {
     pub version: u8,
     /// Where its digits went, or `None` if the block is stored.
     pub transform: Option<Transform>,
+    /// Whether repeats and noise were taken out first. `transform` is then that of what was left.
+    pub sieved: bool,
     /// The bytes that it decodes to.
     pub content_bytes: u64,
     /// The bytes that it takes in the archive.
@@ -42,6 +43,7 @@ pub struct Block {
 #[non_exhaustive]
 pub struct Component {
     /// `main`, which counts stored blocks too; `s00` to `s12`; or `digits`, for the transforms `raw` and `model`.
+    /// The sieve adds `copies`, with its plan; `noise`, which is stored; and `skewed`, which is noise that is coded.
     pub name: String,
     /// The size of the stream before coding.
     pub raw_bytes: u64,
@@ -97,14 +99,16 @@ impl Ledger {
     /// Enters a block that took `archive_bytes` of the input. Its header is counted field by field, not as what the
     /// payloads leave, so that a ledger which misses a byte does not add up.
     fn add_block(&mut self, number: u8, body: &[u8], archive_bytes: usize) -> Result<()> {
-        let mode = Mode::numbered(number).ok_or(Error::Damaged)?;
-        let Parts { rows, header_bytes } = parse_body(mode, body)?;
-        let (content_bytes, archive_bytes) = (rows[0].raw_bytes, archive_bytes as u64);
+        let sieved = number == SIEVE;
+        let Parts { mode, rows, header_bytes, content_bytes } =
+            if sieved { Parts::of_sieve(body) } else { Parts::of_block(number, body) }?;
+        let archive_bytes = archive_bytes as u64;
         self.archive_bytes += archive_bytes;
         self.header_bytes += (FRAME_BYTES + header_bytes) as u64;
         let version = mode::version(number);
-        self.blocks.push(Block { version, transform: mode.transform(), content_bytes, archive_bytes });
-        for row in rows {
+        self.blocks.push(Block { version, transform: mode.transform(), sieved, content_bytes, archive_bytes });
+        for Row { name, raw_bytes, compressed_bytes } in rows {
+            let row = Component { name, raw_bytes, compressed_bytes };
             match self.components.iter_mut().find(|sum| sum.name == row.name) {
                 Some(sum) => {
                     sum.raw_bytes += row.raw_bytes;
@@ -130,55 +134,4 @@ fn parse_header(header: &[u8], first: bool) -> Result<(u8, usize)> {
         }
         _ => Err(Error::CutShort),
     }
-}
-
-/// What a body is made of.
-#[derive(Default)]
-struct Parts {
-    /// A row for each payload.
-    rows: Vec<Component>,
-    /// The bytes that say where the payloads are.
-    header_bytes: usize,
-}
-
-impl Parts {
-    /// Takes a payload and the length before it from the front of `body`.
-    fn take_measured<'a>(&mut self, body: &mut &'a [u8]) -> Result<&'a [u8]> {
-        let length = read_varint(body)?;
-        self.header_bytes += varint::length(length);
-        body.split_off(..length).ok_or(Error::Damaged)
-    }
-
-    fn add_row(&mut self, name: &str, raw_bytes: usize, payload: &[u8]) {
-        let (raw_bytes, compressed_bytes) = (raw_bytes as u64, payload.len() as u64);
-        self.rows.push(Component { name: name.into(), raw_bytes, compressed_bytes });
-    }
-}
-
-fn parse_body(mode: Mode, mut body: &[u8]) -> Result<Parts> {
-    let names: Vec<String> = match mode.payloads() {
-        Payloads::Main => vec!["main".into()],
-        Payloads::MainAndDigits => vec!["main".into(), "digits".into()],
-        Payloads::MainAndBuckets => stream_names().collect(),
-    };
-    let mut parts = Parts::default();
-    for (index, name) in names.iter().enumerate() {
-        let payload = if index + 1 < names.len() { parts.take_measured(&mut body)? } else { body };
-        let uncoded = mode == Mode::Stored || payload.is_empty();
-        parts.add_row(name, if uncoded { payload.len() } else { read_varint(&mut &payload[..])? }, payload);
-    }
-    let main_bytes = parts.rows[0].raw_bytes;
-    let side_bytes = parts.rows[1..].iter().map(|row| row.raw_bytes).fold(0, u64::saturating_add);
-    require(side_bytes <= main_bytes && main_bytes <= MAX_BLOCK_SIZE)?;
-    Ok(parts)
-}
-
-/// Takes a varint in its shortest spelling from the front of `bytes`.
-fn read_varint(bytes: &mut &[u8]) -> Result<usize> {
-    let length = 1 + bytes.iter().take(10).position(|&byte| byte < 128).ok_or(Error::Damaged)?;
-    let (spelling, rest) = bytes.split_at(length);
-    *bytes = rest;
-    require(length == 1 || spelling[length - 1] != 0)?;
-    let value = spelling.iter().rfold(0, |value, &byte| value << 7 | u128::from(byte & 127));
-    value.try_into().or(Err(Error::Damaged))
 }

@@ -7,12 +7,13 @@ pub mod choice;
 pub mod ledger;
 pub mod mode;
 pub mod noise;
+pub mod parts;
 pub mod side_progress;
+pub mod sieve;
 
 use crate::error::{Error, Result};
 use crate::host::{Host, Quiet};
 use crate::options::Options;
-use block::Body;
 use checksum::crc32;
 use std::borrow::Cow;
 use std::io::{Read, Write};
@@ -101,9 +102,9 @@ pub struct Writer<'a, W> {
 impl<W: Write> Writer<'_, W> {
     pub fn write_block(&mut self, content: Cow<[u8]>, last: bool) -> Result<()> {
         let (options, host, checksum) = (self.options, self.host, crc32(0, &content));
-        let Body { mode, bytes, .. } = options.in_pool(content.len(), || block::encode(content, options, host))?;
+        let (mode, bytes) = options.in_pool(content.len(), || sieve::encode(content, options, host))?;
         let mut header = MAGIC.to_vec();
-        header.extend([mode::version(mode as u8), mode as u8 | if last { LAST } else { 0 }]);
+        header.extend([mode::version(mode), mode | if last { LAST } else { 0 }]);
         header.extend((bytes.len() as u32).to_le_bytes());
         header.extend(checksum.to_le_bytes());
         header.push(header_check(&header));

@@ -5,6 +5,9 @@ use crate::options::Transform;
 /// The last mode of format 1.
 const LAST_OF_FORMAT_1: u8 = Mode::Model as u8;
 
+/// The number of the mode that wraps a block in any other, after taking out repeats and noise.
+pub const SIEVE: u8 = 8;
+
 /// How a block is coded: the low bits of its mode byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {

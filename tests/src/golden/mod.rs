@@ -7,6 +7,7 @@ mod files;
 mod format_1;
 mod format_2;
 mod recipe;
+mod sieve;
 
 pub use files::{Vector, accepted, files_under, hash_line, refused, root};
 pub use format_1::EXAMPLE;

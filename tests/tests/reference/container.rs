@@ -1,8 +1,8 @@
 //! Files, archives and the frame of a block.
 
-use crate::block;
 use crate::checksum::crc;
 use crate::conventions::{Cause, Result, require};
+use crate::{block, sieve};
 
 const MAGIC: [u8; 3] = [0xf5, 0x54, 0x43];
 const HEADER: usize = 14;
@@ -34,7 +34,8 @@ pub fn decode(file: &[u8]) -> Result<Vec<u8>> {
         }
         let block_checksum = number_at(rest, end);
         require(crc(chain, &rest[..end]) == block_checksum, "the block checksum is right")?;
-        let content = block::decode(header[4] % 128, &rest[HEADER..end])?;
+        let (mode, body) = (header[4] % 128, &rest[HEADER..end]);
+        let content = if mode == 8 { sieve::decode(body) } else { block::decode(mode, body) }?;
         require(crc(0, &content) == number_at(header, 9), "the content checksum is right")?;
         contents.extend(content);
 

@@ -29,6 +29,9 @@ const SPELLED_SIZE: &str = "a text spells out to size bytes";
 const MAIN_DIGITS: &str = "the main stream has no other digit";
 const DIGIT_COUNT: &str = "size is the number of digit bytes";
 const DIGIT_PAYLOAD: &str = "the digit payload is empty just when there are no digit bytes";
+const FIELD_END: &str = "a field ends within the bytes that hold it";
+const INNER_SIZE: &str = "the inner block has the size that the plan takes";
+const NOISE_SIZE: &str = "stored noise has the size that the plan takes";
 
 /// Every damaged vector, with its rule in the words of this decoder.
 const DAMAGED: &[(&str, &str, Beyond)] = &[
@@ -48,7 +51,7 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("unknown-mode", VERSION, Unreadable),
     ("mode-127", "the mode is known", Unreadable),
     ("payload-past-the-body", "a stream ends within its list", Unreadable),
-    ("payloads-missing", "a field ends within the bytes that hold it", Unreadable),
+    ("payloads-missing", FIELD_END, Unreadable),
     ("varint-padded", "a varint has one spelling", Sound),
     ("varint-shift-70", "a varint has at most ten bytes", Unreadable),
     ("size-0-spelled-out", "a component has from 1 byte to 2047 MiB", Unreadable),
@@ -76,6 +79,22 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("model-digits-missing", DIGIT_PAYLOAD, Unreadable),
     ("model-digits-left", DIGIT_COUNT, Faulty("model-digits-left-alone")),
     ("model-digits-left-alone", DIGIT_COUNT, Sound),
+    ("sieve-in-version-1", VERSION, Sound),
+    ("sieve-of-2048-streams", "a sieve has at most 2047 noise streams", Sound),
+    ("sieve-without-an-inner-block", FIELD_END, Unreadable),
+    ("sieve-in-a-sieve", "the inner block is no sieve", Sound),
+    ("sieve-inner-block-marked-last", "the mode is known", Unreadable),
+    ("sieve-half-a-step", FIELD_END, Unreadable),
+    ("sieve-over-2047-mib", "a plan has at most 2047 MiB", Bound),
+    ("sieve-copy-before-the-start", "a copy starts within the content", Unreadable),
+    ("sieve-inner-block-short", INNER_SIZE, Unreadable),
+    ("sieve-inner-block-with-bytes-left", INNER_SIZE, Sound),
+    ("noise-empty", FIELD_END, Unreadable),
+    ("noise-without-its-limit", FIELD_END, Unreadable),
+    ("noise-of-4-orders", "orders is at most 3", Unreadable),
+    ("noise-stored-short", NOISE_SIZE, Unreadable),
+    ("noise-stored-with-bytes-left", NOISE_SIZE, Sound),
+    ("noise-coded-with-bytes-left", STREAM_END, Sound),
 ];
 
 fn refused_as(cause: Error) -> Vec<Vector<Error>> {

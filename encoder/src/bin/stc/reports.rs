@@ -19,6 +19,7 @@ pub fn ledger_json(ledger: &Ledger) -> String {
         json!({
             "version": block.version,
             "transform": mode_name(block),
+            "sieved": block.sieved,
             "content_bytes": block.content_bytes,
             "archive_bytes": block.archive_bytes,
         })
@@ -46,7 +47,9 @@ pub fn ledger_table(ledger: &Ledger) -> String {
     row("header", None, ledger.header_bytes);
     row("archive", Some(ledger.content_bytes()), ledger.archive_bytes);
 
-    let transforms = tally(ledger.blocks.iter().map(|block| mode_name(block).into()));
+    let transforms = tally(
+        ledger.blocks.iter().map(|block| format!("{}{}", if block.sieved { "sieved " } else { "" }, mode_name(block))),
+    );
     let versions = tally(ledger.blocks.iter().map(|block| format!("of format {}", block.version)));
     table + &format!("\nblocks by transform: {transforms}\nblocks by version: {versions}\n")
 }

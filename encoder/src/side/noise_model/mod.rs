@@ -1,0 +1,5 @@
+//! The noise model: bytes that the BWT can do little for, stored or predicted from the last two at most.
+
+pub mod coder;
+mod counts;
+pub mod trial;

@@ -1,0 +1,87 @@
+//! The recipes of the sieve's vectors. Their inner blocks are in format 1's modes.
+
+use super::recipe::{Recipe, block};
+use crate::forge::{self, LAST, sieve};
+use crate::inputs::pages;
+use crate::random::Random;
+use crate::{encode, noisy, with};
+use stc_decoder::Error;
+use stc_encoder::{Options, Transform};
+
+const SIEVE: u8 = 8;
+
+/// A stored inner block, or a stored noise stream: both start with a 0.
+fn stored(bytes: &[u8]) -> Vec<u8> {
+    [&[0], bytes].concat()
+}
+
+/// The one noise stream that the encoder makes of `noise`.
+fn coded(noise: &[u8]) -> Vec<u8> {
+    let body = forge::take_apart(&encode(noise, &Options::default())).remove(0).body;
+    // The count, the plan with its length, and the length of the stream take seven bytes, and the inner block one.
+    let length = body.len() - 8;
+    let front = [&[1, 3, 1][..], &forge::varint(noise.len() as u64), &forge::varint(length as u64)].concat();
+    body.strip_prefix(&front[..]).and_then(|rest| rest.strip_suffix(&[0])).expect("one stream, and no more").to_vec()
+}
+
+/// Every vector that must be accepted.
+pub fn accepted() -> Vec<(String, Recipe)> {
+    let encoded = |input| Recipe::Encoded(vec![(input, Options::default())]);
+    let forged = |content: &[u8], body| Recipe::Forged(content.to_vec(), vec![block(SIEVE, content, body)]);
+    let formats = [with(Transform::Paper), Options::default(), with(Transform::None)];
+    let recipes = [
+        ("sieve-example", forged(b"abababa", sieve(&[(0, 2), (2, 5)], &[], &stored(b"ab")))),
+        ("sieve-empty", forged(b"", sieve(&[], &[], &stored(b"")))),
+        ("sieve-by-every-rule", every_rule()),
+        ("sieve-2047-streams", forged(b"a", sieve(&[(0, 1)], &vec![stored(b""); 2047], &stored(b"a")))),
+        ("sieve-noise-twice", encoded(Random(1).bytes(6000).repeat(2))),
+        ("sieve-hex", encoded(noisy::hex(2, 4200))),
+        // Long enough for the largest limit to be reached.
+        ("sieve-acgt", encoded(noisy::acgt(3, 40_000))),
+        ("sieve-picture", encoded(noisy::picture(4, 12_000))),
+        ("sieve-joined-with-format-1", Recipe::Encoded(formats.map(|options| (b"ab".repeat(40_000), options)).into())),
+    ];
+    recipes.map(|(name, recipe)| (name.into(), recipe)).into()
+}
+
+/// Sources that take turns, steps and a stream without bytes, and copies from the very start and across sources.
+fn every_rule() -> Recipe {
+    let (text, noise, bases) = (pages(5, 2), Random(6).bytes(40), noisy::acgt(7, 8400));
+    let inner = [vec![6], forge::take_apart(&encode(&text, &with(Transform::Model))).remove(0).body].concat();
+    let (text_left, bases_left) = (text.len() as u64 - 100, bases.len() as u64 - 1000);
+    let steps =
+        [(1, 30), (0, 100), (3, 1000), (2, 0), (3 + 1130, 140), (1, 10), (3 + 1, 5), (3 + 7, 0), (0, text_left)];
+    let mut content = [&noise[..30], &text[..100], &bases[..1000]].concat();
+    content.extend_from_within(..140);
+    content.extend([&noise[30..], &[noise[39]; 5], &text[100..], &bases[1000..]].concat());
+    let body = sieve(&[&steps[..], &[(3, bases_left)]].concat(), &[stored(&noise), stored(b""), coded(&bases)], &inner);
+    Recipe::Forged(content.clone(), vec![block(SIEVE, &content, body)])
+}
+
+/// Every vector that must be refused. Each has the checksum of what a decoder without its rule would be likely to give.
+pub fn refused() -> Vec<(&'static str, Error, Vec<u8>)> {
+    let archive = |content: &[u8], body| forge::put_together(&[block(SIEVE, content, body)]);
+    let of_ab = |content: &[u8], steps: &[_]| archive(content, sieve(steps, &[], &stored(b"ab")));
+    let of_noise = |content: &[u8], stream| archive(content, sieve(&[(1, content.len() as u64)], &[stream], &[0]));
+    let nested = [vec![SIEVE], sieve(&[(0, 2)], &[], &stored(b"ab"))].concat();
+    let bases = noisy::acgt(8, 8400);
+    let vectors = [
+        ("sieve-in-version-1", forge::with_version(&of_ab(b"ab", &[(0, 2)]), 1)),
+        ("sieve-of-2048-streams", archive(b"a", sieve(&[(0, 1)], &vec![stored(b""); 2048], &stored(b"a")))),
+        ("sieve-without-an-inner-block", archive(b"", sieve(&[], &[], &[]))),
+        ("sieve-in-a-sieve", archive(b"ab", sieve(&[(0, 2)], &[], &nested))),
+        ("sieve-inner-block-marked-last", archive(b"a", sieve(&[(0, 1)], &[], &[LAST, b'a']))),
+        ("sieve-half-a-step", archive(b"", vec![0, 1, 0, 0])),
+        ("sieve-over-2047-mib", of_ab(b"ab", &[(0, 2), (1, (2047 << 20) - 1)])),
+        ("sieve-copy-before-the-start", of_ab(b"ab\0", &[(0, 2), (3, 1)])),
+        ("sieve-inner-block-short", of_ab(b"ab", &[(0, 3)])),
+        ("sieve-inner-block-with-bytes-left", of_ab(b"a", &[(0, 1)])),
+        ("noise-empty", of_noise(b"", Vec::new())),
+        ("noise-without-its-limit", of_noise(b"", vec![1, 0])),
+        ("noise-of-4-orders", of_noise(b"", vec![4, 0, 0, 0])),
+        ("noise-stored-short", of_noise(b"a\0", stored(b"a"))),
+        ("noise-stored-with-bytes-left", of_noise(b"a", stored(b"ab"))),
+        ("noise-coded-with-bytes-left", of_noise(&bases, [coded(&bases), vec![0]].concat())),
+    ];
+    vectors.map(|(name, bytes)| (name, Error::Damaged, bytes)).into()
+}
