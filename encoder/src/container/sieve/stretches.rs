@@ -68,7 +68,8 @@ pub fn find(content: &[u8]) -> Vec<Stretch> {
         let start = end;
         end = content.len().min(start + alike.len() * WINDOW);
         let Some(kind) = kind_of(alike) else { continue };
-        let range = with_true_edges(content, start..end);
+        // At first the windows outside still hold some of the noise, which blurs the edges.
+        let range = with_true_edges(content, with_true_edges(content, start..end));
         let range = range.start.max(taken_to)..range.end;
         if !range.is_empty() {
             taken_to = range.end;
@@ -81,8 +82,7 @@ pub fn find(content: &[u8]) -> Vec<Stretch> {
 impl Window {
     /// `pair_counts` is all zeros, before and after.
     fn of(bytes: &[u8], pair_counts: &mut [u16]) -> Self {
-        // Most text is told at once by its spaces.
-        if usize::from(bytes.iter().map(|&byte| u16::from(byte == b' ')).sum::<u16>()) > WINDOW / 16 {
+        if is_plainly_text(bytes) {
             return Self::default();
         }
         // Line ends are left out, since the noise model foresees those at a fixed width.
@@ -129,6 +129,17 @@ impl Window {
             _ => false,
         }
     }
+}
+
+/// Most text is told at once: by its spaces, or by being UTF-8 beyond ASCII, which noise never is.
+fn is_plainly_text(window: &[u8]) -> bool {
+    const LONGEST_CHARACTER: usize = 4;
+    let spaces: u16 = window.iter().map(|&byte| u16::from(byte == b' ')).sum();
+    let is_utf_8 = || {
+        let cut_off = window.iter().take(LONGEST_CHARACTER).take_while(|&&byte| byte & 0xc0 == 0x80).count();
+        str::from_utf8(&window[cut_off..]).map_or_else(|error| error.error_len().is_none(), |_| true)
+    };
+    usize::from(spaces) > WINDOW / 16 || !window[LONGEST_CHARACTER..WINDOW - LONGEST_CHARACTER].is_ascii() && is_utf_8()
 }
 
 fn count_equal_pairs(bytes: &[u8], counts: &mut [u16]) -> u64 {
@@ -201,7 +212,11 @@ mod tests {
         {
             let content = [&text[..], &Random(1).text(50_000, alphabet), &text].concat();
             let [stretch] = &find(&content)[..] else { panic!("not one stretch of {kind:?}") };
-            assert!(stretch.range.start.abs_diff(text.len()) < 10 && stretch.range.len().abs_diff(50_000) < 20);
+            let Range { start, end } = stretch.range;
+            assert!(
+                start.abs_diff(text.len()) < 10 && end.abs_diff(text.len() + 50_000) < 10,
+                "{kind:?}: {start}..{end}"
+            );
             assert!(stretch.kind == kind || stretch.kind == Kind::Rough && kind == Kind::Flat);
         }
     }
