@@ -13,7 +13,6 @@ const BUILD_NOTE: &str = "cargo build --release\n\
     or\n\
     rustc --edition 2024 -O -Ccodegen-units=1 src/main.rs -o unstc\n\
     Rust 1.85 or later. Run: unstc ARCHIVE OUTPUT\n";
-const LICENCE_NOTICE: &str = "(c) the stc authors. MIT OR Apache-2.0\n";
 
 /// Returns the zip, and a Markdown table of its sizes.
 pub fn make() -> Result<(Vec<u8>, String)> {
@@ -42,7 +41,9 @@ fn files() -> Result<Vec<zip::File>> {
         files.push((name.to_owned(), fs::read(decoder.join(name)).with_context(|| name.to_owned())?));
     }
     let manifest = MANIFEST.to_owned() + &release_profile()?;
-    let notes = [("Cargo.toml", manifest.as_str()), ("README", BUILD_NOTE), ("LICENSE", LICENCE_NOTICE)];
+    // The whole text, so that the zip can be hosted alone. A checkout with Windows line ends must give the same zip.
+    let licence = fs::read_to_string(decoder.join("LICENSE-MIT"))?.replace("\r\n", "\n");
+    let notes = [("Cargo.toml", manifest.as_str()), ("README", BUILD_NOTE), ("LICENSE", &licence)];
     files.extend(notes.map(|(name, text)| (name.to_owned(), text.into())));
     Ok(files)
 }

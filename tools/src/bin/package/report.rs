@@ -89,13 +89,13 @@ impl Report {
         cost.wall_seconds.min(cost.cpu_seconds) * 1e9 / self.round_trip.input.bytes.max(1) as f64
     }
 
-    /// In the benchmark's table, an `s` after the decompressor's size marks it as source.
+    /// The benchmark's table has the paper's program as `stc`. Its `sd` marks a separate decompressor, given as source.
     fn benchmark_row(&self, enwik8: u64) -> String {
         let RoundTrip { archive, encode, decode, .. } = &self.round_trip;
         let [enwik8, enwik9, zip, total] = [enwik8, archive.bytes, self.zip.bytes, self.total()].map(with_commas);
         let [encode_time, decode_time] = [encode, decode].map(|cost| self.ns_per_byte(cost));
         format!(
-            "stc {:<8} {:<16} {enwik8:>11} {enwik9:>12} {zip:>10} s {total:>12} {encode_time:>6.0} {decode_time:>6.0} {:>6} BWT",
+            "stc-rs {:<5} {:<16} {enwik8:>11} {enwik9:>12} {zip:>9} sd {total:>12} {encode_time:>6.0} {decode_time:>6.0} {:>6} BWT",
             env!("CARGO_PKG_VERSION"),
             self.options.join(" "),
             encode.peak_bytes.max(decode.peak_bytes).div_ceil(1_000_000),
@@ -180,8 +180,9 @@ mod tests {
     fn enwik9_gets_the_margin_and_the_benchmarks_row() {
         let text = report(83_174).to_string();
         assert!(text.contains("100,000 bytes under the paper's 157,571,362"), "{text}");
-        let row: Vec<_> = text.lines().last().unwrap().split_whitespace().skip(2).collect();
-        assert_eq!(row.join(" "), "20,000,000 157,388,188 83,174 s 157,471,362 694 670 13000 BWT");
+        let row: Vec<_> = text.lines().last().unwrap().split_whitespace().collect();
+        assert_eq!(row[..2], ["stc-rs", env!("CARGO_PKG_VERSION")]);
+        assert_eq!(row[2..].join(" "), "20,000,000 157,388,188 83,174 sd 157,471,362 694 670 13000 BWT");
         assert!(report(183_175).to_string().contains("1 bytes OVER"));
         assert_eq!(report(183_175).json()["enwik9"]["margin_bytes"], -1);
     }
