@@ -10,13 +10,13 @@
 //! A name of the standard library that is mistaken for one of ours becomes a name that does not exist, so the
 //! mistake is a compile error. `std_names.txt` is the cure.
 
-mod items;
+pub(crate) mod items;
 mod modules;
 mod names;
 mod prune;
 mod strip;
 mod symbols;
-mod tokens;
+pub(crate) mod tokens;
 
 use anyhow::Result;
 use std::path::Path;
