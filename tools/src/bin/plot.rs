@@ -1,0 +1,178 @@
+//! Draws the README's plot of size against time: `docs/size-and-time.svg`, from `docs/size-and-time.tsv`.
+
+use anyhow::{Context, Result, bail, ensure};
+use stc_tools::measure::with_commas;
+use stc_tools::workspace;
+use std::fs;
+use std::path::PathBuf;
+
+const WIDTH: f64 = 720.0;
+/// The edges of the area that holds the points.
+const LEFT: f64 = 64.0;
+const RIGHT: f64 = WIDTH - 24.0;
+const TOP: f64 = 48.0;
+const BOTTOM: f64 = 348.0;
+const LINE_HEIGHT: f64 = 18.0;
+/// About what a letter of a label takes, to tell whether the label fits.
+const LETTER_WIDTH: f64 = 7.5;
+/// One for each run. They stay apart for colour-blind readers.
+const COLOURS: [&str; 4] = ["#0067a5", "#b35900", "#00785a", "#8e4585"];
+const INK: &str = "#222";
+
+struct Point<'a> {
+    name: &'a str,
+    bytes: u64,
+    /// In yardsticks.
+    encode: f64,
+    decode: f64,
+    run: &'a str,
+}
+
+impl Point<'_> {
+    fn megabytes(&self) -> f64 {
+        self.bytes as f64 / 1e6
+    }
+}
+
+fn path(extension: &str) -> PathBuf {
+    workspace::root().join("docs/size-and-time").with_extension(extension)
+}
+
+fn main() -> Result<()> {
+    let table = fs::read_to_string(path("tsv")).context("docs/size-and-time.tsv")?;
+    Ok(fs::write(path("svg"), draw(&parse(&table)?)?)?)
+}
+
+fn parse(table: &str) -> Result<Vec<Point<'_>>> {
+    let rows = table.lines().filter(|line| !line.starts_with('#') && !line.is_empty()).skip(1);
+    rows.map(|row| parse_row(row).with_context(|| format!("in the row {row:?}"))).collect()
+}
+
+fn parse_row(row: &str) -> Result<Point<'_>> {
+    let [name, bytes, encode, decode, run] = row.split('\t').collect::<Vec<_>>()[..] else {
+        bail!("a row has five fields, with tabs between them");
+    };
+    let point = Point { name, bytes: bytes.parse()?, encode: encode.parse()?, decode: decode.parse()?, run };
+    ensure!([point.encode, point.decode].iter().all(|time| (0.0..100.0).contains(time)), "a time is from 0 to 100");
+    Ok(point)
+}
+
+/// Whole yardsticks from 0 across, and whole megabytes up.
+struct Axes {
+    yardsticks: u32,
+    megabytes: (u32, u32),
+}
+
+impl Axes {
+    fn around(points: &[Point]) -> Self {
+        let most = |figure: fn(&Point) -> f64| points.iter().map(figure).fold(f64::MIN, f64::max);
+        Self {
+            // Half as much again leaves room for the last label.
+            yardsticks: (1.5 * most(|point| point.encode.max(point.decode))) as u32 + 1,
+            megabytes: (-most(|point| -point.megabytes()) as u32, most(|point| point.megabytes()) as u32 + 1),
+        }
+    }
+
+    fn x(&self, yardsticks: f64) -> f64 {
+        LEFT + (RIGHT - LEFT) * yardsticks / f64::from(self.yardsticks)
+    }
+
+    fn y(&self, megabytes: f64) -> f64 {
+        let (least, most) = self.megabytes;
+        BOTTOM - (BOTTOM - TOP) * (megabytes - f64::from(least)) / f64::from(most - least)
+    }
+
+    fn draw(&self) -> String {
+        let mut svg = String::new();
+        for yardsticks in 0..=self.yardsticks {
+            let x = self.x(yardsticks.into());
+            svg += &line((x, TOP), (x, BOTTOM), "#e4e4e4");
+            svg += &text((x, BOTTOM + LINE_HEIGHT), "middle", INK, &yardsticks.to_string());
+        }
+        for megabytes in self.megabytes.0..=self.megabytes.1 {
+            let y = self.y(megabytes.into());
+            svg += &line((LEFT, y), (RIGHT, y), "#e4e4e4");
+            svg += &text((LEFT - 8.0, y + 4.0), "end", INK, &format!("{megabytes} MB"));
+        }
+        let caption = "time on one thread, in yardsticks (1 is the time that bzip3 takes to encode)";
+        svg + &text(((LEFT + RIGHT) / 2.0, BOTTOM + 2.2 * LINE_HEIGHT), "middle", INK, caption)
+    }
+}
+
+fn draw(points: &[Point]) -> Result<String> {
+    let mut runs = Vec::new();
+    for point in points {
+        if !runs.contains(&point.run) {
+            runs.push(point.run);
+        }
+    }
+    ensure!((1..=COLOURS.len()).contains(&runs.len()), "the points must come from 1 to {} runs", COLOURS.len());
+    let axes = Axes::around(points);
+    let legend_row = |row: usize| BOTTOM + (3.8 + row as f64) * LINE_HEIGHT;
+    let height = legend_row(runs.len().max(2)).round();
+    let title = "Archive size against time, on 100 MB of English Wikipedia. Down and left is better.";
+
+    let mut svg = format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" \
+         viewBox=\"0 0 {WIDTH} {height}\" font-family=\"sans-serif\" font-size=\"13\">\n\
+         <title>{title}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
+    );
+    svg += &(text((LEFT, TOP - 22.0), "start", INK, title) + &axes.draw());
+    for (row, (fill, direction)) in [(INK, "encode"), ("white", "decode")].into_iter().enumerate() {
+        svg += &dot((LEFT + 5.0, legend_row(row) - 4.0), INK, fill);
+        svg += &text((LEFT + 16.0, legend_row(row)), "start", INK, direction);
+    }
+    for (row, (run, colour)) in runs.into_iter().zip(COLOURS).enumerate() {
+        svg += &text((LEFT + 110.0, legend_row(row)), "start", colour, &format!("\u{25a0} measured in {run}"));
+        svg.extend(points.iter().filter(|point| point.run == run).map(|point| draw_point(point, &axes, colour)));
+    }
+    Ok(svg + "</svg>\n")
+}
+
+fn draw_point(point: &Point, axes: &Axes, colour: &str) -> String {
+    let (encode, decode, y) = (axes.x(point.encode), axes.x(point.decode), axes.y(point.megabytes()));
+    let label = format!("{}: {}", point.name, with_commas(point.bytes));
+    let after = encode.max(decode) + 10.0;
+    let fits = after + LETTER_WIDTH * label.len() as f64 <= WIDTH;
+    let (x, anchor) = if fits { (after, "start") } else { (encode.min(decode) - 10.0, "end") };
+    let dots = dot((decode, y), colour, "white") + &dot((encode, y), colour, colour);
+    line((encode, y), (decode, y), colour) + &dots + &text((x, y + 4.0), anchor, colour, &label)
+}
+
+fn line((x1, y1): (f64, f64), (x2, y2): (f64, f64), colour: &str) -> String {
+    format!("<line x1=\"{x1:.1}\" y1=\"{y1:.1}\" x2=\"{x2:.1}\" y2=\"{y2:.1}\" stroke=\"{colour}\"/>\n")
+}
+
+fn dot((x, y): (f64, f64), edge: &str, fill: &str) -> String {
+    format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"4.5\" stroke=\"{edge}\" stroke-width=\"1.5\" fill=\"{fill}\"/>\n")
+}
+
+fn text((x, y): (f64, f64), anchor: &str, colour: &str, words: &str) -> String {
+    let words = words.replace('&', "&amp;").replace('<', "&lt;");
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" fill=\"{colour}\">{words}</text>\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_picture_shows_the_table() {
+        let [table, picture] = ["tsv", "svg"].map(|extension| fs::read_to_string(path(extension)).unwrap());
+        let drawn = draw(&parse(&table).unwrap()).unwrap();
+        assert!(drawn.lines().eq(picture.lines()), "the plot is stale: run `cargo run -p stc-tools --bin plot`");
+    }
+
+    #[test]
+    fn the_axes_enclose_the_points() {
+        let axes = Axes::around(&parse("heading\na\t16500000\t1\t3.5\trun\nb\t17200000\t2\t2\trun").unwrap());
+        assert_eq!([axes.x(0.0), axes.x(6.0), axes.y(16.0), axes.y(18.0)], [LEFT, RIGHT, BOTTOM, TOP]);
+    }
+
+    #[test]
+    fn a_bad_row_is_named() {
+        for row in ["a 1 2 3 run", "a\t1,000\t2\t3\trun", "a\t1\tinf\t3\trun"] {
+            assert!(parse(&format!("heading\n{row}")).is_err_and(|error| error.to_string().contains("in the row")));
+        }
+    }
+}
