@@ -19,7 +19,6 @@ fn the_libraries_have_none() {
 }
 
 #[test]
-#[ignore = "stc still has a circle"]
 fn the_programs_have_none() {
     assert_no_circles(&["decoder/src/main.rs", "encoder/src/bin/stc/main.rs"]);
 }

@@ -91,7 +91,10 @@ fn deflated_picture() -> Vec<u8> {
     let font: Vec<_> = letters(&[0, 96, 255, 255]).take(GLYPHS * GLYPH * GLYPH).collect();
     let mut choices = random().map(|number| number as usize % (2 * GLYPHS));
     let mut rows = Vec::new();
-    for _ in 0..60 {
+    for line_number in 0..60 {
+        // Blank rows deflate to runs and short periods, which is what another compressor can still gain from.
+        let blank_rows = if line_number % 10 == 0 { 200 } else { 0 };
+        rows.extend([&[0][..], &[255; 100 * GLYPH]].concat().repeat(blank_rows));
         let line: Vec<_> = choices.by_ref().take(100).collect();
         for row in 0..GLYPH {
             // The number of the row's filter.

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use stc_tools::measure::with_commas;
 use stc_tools::{shrink, workspace, zip};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
@@ -60,6 +60,9 @@ fn release_profile() -> Result<String> {
 
 fn write_all(files: &[zip::File], folder: &Path) -> Result<()> {
     for (name, contents) in files {
+        // Such a file would be found here, but unzip does not put it there.
+        let stays_inside = Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+        ensure!(stays_inside, "{name} would lie outside the zip's folder");
         let path = folder.join(name);
         fs::create_dir_all(path.parent().unwrap_or(folder))?;
         fs::write(path, contents)?;
@@ -87,4 +90,17 @@ pub fn build(zip: &[u8], folder: &Path) -> Result<PathBuf> {
     build.env("CARGO_HOME", folder.join("empty-cargo-home")).env_remove("RUSTFLAGS");
     ensure!(build.status()?.success(), "the decoder does not build from the zip");
     Ok(folder.join("target/release/unstc").with_extension(env::consts::EXE_EXTENSION))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_file_may_lie_outside_the_zips_folder() {
+        let outer = tempfile::tempdir().unwrap();
+        let write = |name: &str| write_all(&[(name.to_owned(), Vec::new())], &outer.path().join("zip"));
+        assert!(write("tables/a.bin").is_ok());
+        assert!(write("../tables/a.bin").is_err());
+    }
 }
