@@ -9,9 +9,10 @@ use std::{env, fs};
 
 /// `[workspace]` lets the zip build even inside another Cargo project.
 const MANIFEST: &str = "[package]\nname=\"unstc\"\nedition=\"2024\"\nrust-version=\"1.85\"\n[workspace]\n";
+/// Not `-O`: Rust 1.85 takes that for level 2, at which the digit model is nearly three times as slow.
 const BUILD_NOTE: &str = "cargo build --release\n\
     or\n\
-    rustc --edition 2024 -O -Ccodegen-units=1 src/main.rs -o unstc\n\
+    rustc --edition 2024 -Copt-level=3 -Ccodegen-units=1 src/main.rs -o unstc\n\
     Rust 1.85 or later. Run: unstc ARCHIVE OUTPUT\n";
 
 /// Returns the zip, and a Markdown table of its sizes.
@@ -95,6 +96,11 @@ pub fn build(zip: &[u8], folder: &Path) -> Result<PathBuf> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_note_spells_out_cargos_level_of_optimisation() {
+        assert!(BUILD_NOTE.contains(" -Copt-level=3 ") && !release_profile().unwrap().contains("opt-level"));
+    }
 
     #[test]
     fn no_file_may_lie_outside_the_zips_folder() {
