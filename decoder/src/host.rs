@@ -1,6 +1,7 @@
 //! What the caller lends to the decoder: threads, and an ear for progress.
 
 use alloc::{boxed::Box, vec::Vec};
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Work that may run on any thread.
 pub type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
@@ -15,7 +16,7 @@ pub enum Stage {
     InverseBwt,
     /// Spelling out word codes and capitals.
     Words,
-    /// Putting the digits back.
+    /// Putting the digits back, and with them the echoes and links of a block that has those.
     Digits,
 }
 
@@ -55,4 +56,23 @@ pub(crate) fn map<T: Send, R: Send>(
     let jobs = slots.iter_mut().map(|(item, result)| Box::new(move || *result = item.take().map(work)) as Job);
     host.run(jobs.collect());
     slots.into_iter().map(|(_, result)| result.expect("the host skipped a job")).collect()
+}
+
+/// Sums the progress of the jobs that share a stage.
+pub(crate) struct Meter<'a> {
+    host: &'a dyn Host,
+    stage: Stage,
+    done: AtomicUsize,
+    total: usize,
+}
+
+impl<'a> Meter<'a> {
+    pub fn start(host: &'a dyn Host, stage: Stage, total: usize) -> Self {
+        host.progress(stage, 0, total);
+        Self { host, stage, done: 0.into(), total }
+    }
+
+    pub fn advance(&self, bytes: usize) {
+        self.host.progress(self.stage, self.done.fetch_add(bytes, Relaxed) + bytes, self.total);
+    }
 }

@@ -1,6 +1,7 @@
 //! What the caller lends to the encoder: an ear for progress.
 
 use crate::options::Transform;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A step of encoding a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,8 @@ pub enum Stage {
     Bwt,
     /// Coding the counts.
     Walk,
+    /// Coding the echoes, beside the other stages.
+    Echoes,
 }
 
 /// The encoder's surroundings. No method can change the archive.
@@ -38,3 +41,43 @@ pub trait Host: Sync {
 pub struct Quiet;
 
 impl Host for Quiet {}
+
+/// Keeps the progress of lesser work from mixing with the main stream's.
+pub(crate) struct Muted<'a> {
+    pub host: &'a dyn Host,
+    /// The one stage that is still heard.
+    pub but: Option<Stage>,
+}
+
+impl Host for Muted<'_> {
+    fn progress(&self, stage: Stage, done: usize, total: usize) {
+        if self.but == Some(stage) {
+            self.host.progress(stage, done, total);
+        }
+    }
+
+    fn allows_vectors(&self) -> bool {
+        self.host.allows_vectors()
+    }
+}
+
+/// Sums the progress of the jobs that share a stage.
+pub(crate) struct Meter<'a> {
+    host: &'a dyn Host,
+    stage: Stage,
+    done: AtomicUsize,
+    total: usize,
+}
+
+impl<'a> Meter<'a> {
+    pub fn start(host: &'a dyn Host, stage: Stage, total: usize) -> Self {
+        host.progress(stage, 0, total);
+        Self { host, stage, done: AtomicUsize::new(0), total }
+    }
+
+    pub fn advance(&self, bytes: usize) {
+        if bytes > 0 {
+            self.host.progress(self.stage, self.done.fetch_add(bytes, Relaxed) + bytes, self.total);
+        }
+    }
+}

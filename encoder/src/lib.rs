@@ -15,6 +15,8 @@
 //! ```
 #![warn(missing_docs)]
 
+extern crate alloc;
+
 mod adapter;
 mod base;
 mod component;
@@ -23,8 +25,6 @@ mod error;
 mod host;
 #[cfg(feature = "lab")]
 pub mod lab;
-#[cfg(not(feature = "lab"))]
-mod lab;
 mod options;
 mod side;
 

@@ -36,11 +36,15 @@ pub enum Transform {
     /// Whichever suits the block. A block that does not compress is stored.
     #[default]
     Auto,
+    /// To the digit model, while the uses of recent words and the brackets of links go to models of their own. This
+    /// needs format 2.
+    Echo,
 }
 
 impl Transform {
-    /// Every transform, in the order of the paper's ablation and then ours.
-    pub const ALL: &[Self] = &[Self::None, Self::Raw, Self::Packed, Self::Sorted, Self::Paper, Self::Model, Self::Auto];
+    /// Every transform: those of the paper's ablation, then ours in the order in which they came.
+    pub const ALL: &[Self] =
+        &[Self::None, Self::Raw, Self::Packed, Self::Sorted, Self::Paper, Self::Model, Self::Auto, Self::Echo];
 
     /// The name that `--transform` and [`str::parse`] take.
     pub fn name(self) -> &'static str {
@@ -52,6 +56,7 @@ impl Transform {
             Self::Paper => "paper",
             Self::Model => "model",
             Self::Auto => "auto",
+            Self::Echo => "echo",
         }
     }
 }
@@ -73,7 +78,7 @@ impl FromStr for Transform {
     }
 }
 
-/// How hard the count model works, in both directions.
+/// How hard the models work, in both directions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Effort {
@@ -184,7 +189,7 @@ impl Options {
         Ok(Self { tuning: Tuning { lanes: Some(lanes), ..self.tuning }, ..self })
     }
 
-    /// Sets how hard the count model works. The default is [`Effort::High`] for a stream of 256 MB or more.
+    /// Sets how hard the models work. The default follows the size of each block and its transform.
     #[must_use]
     pub fn effort(self, effort: Effort) -> Self {
         Self { tuning: Tuning { effort: Some(effort), ..self.tuning }, ..self }
@@ -198,6 +203,14 @@ impl Options {
             return Err(Error::Invalid(format!("the block size must be from 1 byte to {} MiB", MAX_BLOCK_SIZE >> 20)));
         }
         Ok(Self { block_size: bytes as usize, ..self })
+    }
+
+    /// Refuses choices that contradict each other.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.transform == Transform::Echo && self.format < 2 {
+            return Err(Error::Invalid("the transform echo needs format 2".into()));
+        }
+        Ok(())
     }
 
     /// Does the work on a block of `size` bytes in a pool of its own, leaving rayon's global pool alone.

@@ -1,5 +1,6 @@
 //! The 32-bit binary arithmetic decoder.
 
+use crate::base::select::select;
 use crate::error::{Result, require};
 
 /// Probabilities are counted out of this.
@@ -42,6 +43,18 @@ impl<'a> Decoder<'a> {
         self.span <<= steps;
         self.shift_in(steps);
         yes
+    }
+
+    /// Decodes one of `count` choices by halving them. `before(i)` is the weight of those before `i`; none weighs 0.
+    #[inline(always)]
+    pub fn choose(&mut self, count: usize, before: impl Fn(usize) -> u32) -> usize {
+        let (mut low, mut end) = (0, count);
+        while end - low > 1 {
+            let middle = (low + end) / 2;
+            let chance = u64::from(before(middle) - before(low)) * 65535 / u64::from(before(end) - before(low));
+            (low, end) = select(self.decide(chance as u32 + 1), (low, middle), (middle, end));
+        }
+        low
     }
 
     /// Decodes a number below `bound`, all being equally likely.

@@ -7,14 +7,14 @@ pub fn has_avx2(host: &dyn Host) -> bool {
     #[cfg(target_arch = "x86_64")]
     let present = {
         use core::arch::x86_64::{__cpuid, __cpuid_count, _xgetbv};
-        const OSXSAVE_AVX: u32 = 3 << 27;
-        const AVX2_BMI2: u32 = 9 << 5;
+        const POPCNT_OSXSAVE_AVX: u32 = 0x31 << 23;
+        const BMI1_AVX2_BMI2: u32 = 0x25 << 3;
         const LZCNT: u32 = 1 << 5;
         const WIDE_REGISTERS_SAVED: u64 = 6;
         // SAFETY: every x86-64 processor has CPUID, and OSXSAVE says that XGETBV exists.
         unsafe {
-            __cpuid(1).ecx & OSXSAVE_AVX == OSXSAVE_AVX
-                && __cpuid_count(7, 0).ebx & AVX2_BMI2 == AVX2_BMI2
+            __cpuid(1).ecx & POPCNT_OSXSAVE_AVX == POPCNT_OSXSAVE_AVX
+                && __cpuid_count(7, 0).ebx & BMI1_AVX2_BMI2 == BMI1_AVX2_BMI2
                 && __cpuid(0x8000_0001).ecx & LZCNT != 0
                 && _xgetbv(0) & WIDE_REGISTERS_SAVED == WIDE_REGISTERS_SAVED
         }
@@ -47,12 +47,38 @@ pub trait Vector: Copy {
     fn sixteenth(self) -> Self;
     /// Zero wherever `gate` is not positive.
     fn gate(self, gate: Self) -> Self;
+    /// Differences, wrapped to 16 bits.
+    fn minus(self, other: Self) -> Self;
+    /// Differences of the numbers read as unsigned, but not below zero.
+    fn excess(self, other: Self) -> Self;
+    /// Products, wrapped to 16 bits.
+    fn times(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// Zero wherever `left` and `right` differ.
+    fn where_equal(self, left: Self, right: Self) -> Self;
     /// The wrapping sum of all the products.
     fn dot(self, other: Self) -> i32;
 
     #[inline(always)]
     fn splat(number: i32) -> Self {
         Self::load([number as i16; 16])
+    }
+}
+
+/// Sixteen numbers in memory, aligned so that no row straddles two cache lines.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub struct Row(pub [i16; 16]);
+
+impl Row {
+    #[inline(always)]
+    pub fn load<V: Vector>(&self) -> V {
+        V::load(self.0)
+    }
+
+    #[inline(always)]
+    pub fn add<V: Vector>(&mut self, step: V) {
+        self.0 = V::load(self.0).add(step).store();
     }
 }
 
@@ -91,6 +117,26 @@ impl Vector for Portable {
     #[inline(always)]
     fn gate(self, gate: Self) -> Self {
         pairwise(self, gate, |a, gate| if gate > 0 { a } else { 0 })
+    }
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        pairwise(self, other, i16::wrapping_sub)
+    }
+    #[inline(always)]
+    fn excess(self, other: Self) -> Self {
+        pairwise(self, other, |a, b| (a as u16).saturating_sub(b as u16) as i16)
+    }
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        pairwise(self, other, i16::wrapping_mul)
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        pairwise(self, other, Ord::max)
+    }
+    #[inline(always)]
+    fn where_equal(self, left: Self, right: Self) -> Self {
+        self.gate(pairwise(left, right, |a, b| (a == b).into()))
     }
     #[inline(always)]
     fn dot(self, other: Self) -> i32 {
@@ -136,7 +182,7 @@ mod avx2 {
 
     /// # Safety
     /// The processor must have these features.
-    #[target_feature(enable = "avx2,bmi2,lzcnt")]
+    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
     pub unsafe fn run(work: impl Vectorised) {
         work.run::<Avx2>();
     }
@@ -172,6 +218,26 @@ mod avx2 {
         #[inline(always)]
         fn gate(self, gate: Self) -> Self {
             unsafe { Self(_mm256_and_si256(self.0, _mm256_cmpgt_epi16(gate.0, _mm256_setzero_si256()))) }
+        }
+        #[inline(always)]
+        fn minus(self, other: Self) -> Self {
+            unsafe { Self(_mm256_sub_epi16(self.0, other.0)) }
+        }
+        #[inline(always)]
+        fn excess(self, other: Self) -> Self {
+            unsafe { Self(_mm256_subs_epu16(self.0, other.0)) }
+        }
+        #[inline(always)]
+        fn times(self, other: Self) -> Self {
+            unsafe { Self(_mm256_mullo_epi16(self.0, other.0)) }
+        }
+        #[inline(always)]
+        fn max(self, other: Self) -> Self {
+            unsafe { Self(_mm256_max_epi16(self.0, other.0)) }
+        }
+        #[inline(always)]
+        fn where_equal(self, left: Self, right: Self) -> Self {
+            unsafe { Self(_mm256_and_si256(self.0, _mm256_cmpeq_epi16(left.0, right.0))) }
         }
         #[inline(always)]
         fn dot(self, other: Self) -> i32 {

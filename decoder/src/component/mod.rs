@@ -27,6 +27,8 @@ pub struct Component<'a> {
     profile: u8,
     /// Above 0, the count model has its extra features, and more hashed rows.
     boost: u32,
+    /// Whether the count model leaves out its least useful features. Only the block can say so.
+    pub is_lean: bool,
     /// No level has more entries than this.
     widest: u64,
     streams: Vec<&'a [u8]>,
@@ -51,7 +53,15 @@ impl<'a> Component<'a> {
                 && units <= (coded_size + 1) >> (WIDTH_UNIT_BITS - 1),
         )?;
         let streams = varint::streams(payload, 1 + layout as usize / 4)?;
-        Ok(Self { size, coded_size, profile, boost, widest: (units as u64 + 1) << WIDTH_UNIT_BITS, streams })
+        Ok(Self {
+            size,
+            coded_size,
+            profile,
+            boost,
+            is_lean: false,
+            widest: (units as u64 + 1) << WIDTH_UNIT_BITS,
+            streams,
+        })
     }
 
     /// The most bytes that `decode` holds at once, its result included.
@@ -76,7 +86,8 @@ impl<'a> Component<'a> {
             (0..size.div_ceil(bwt::chain_length(size))).map(|_| 1 + coders[0].uniform(size as u32)).collect();
         let frequencies = profile::decode_root(self.profile, &mut coders[0], size as u32)?;
         let first_bytes = FirstBytes::new(&frequencies);
-        let network = profile::network(self.profile, size, self.boost);
+        let mut network = profile::network(self.profile, size, self.boost);
+        network.is_lean = self.is_lean;
         let lf = walk::walk(&frequencies, &first_bytes, restarts.remove(0), coders, network, self.widest, host)?;
         host.progress(Stage::InverseBwt, 0, size);
         restarts.push(0);

@@ -25,7 +25,7 @@ pub fn network(profile: u8, size: usize, boost: u32) -> Network {
         let mut row = 0;
         for record in table.chunks(17) {
             row += record[0] as usize;
-            for (weight, &units) in network.dense[row].0.iter_mut().zip(&record[1..]) {
+            for (weight, &units) in network.dense[row / 256][row % 256].0.iter_mut().zip(&record[1..]) {
                 *weight += units as i8 as i16 * WEIGHT_UNIT;
             }
         }

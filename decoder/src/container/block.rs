@@ -2,7 +2,8 @@
 
 use crate::base::varint;
 use crate::component::{Component, LARGEST};
-use crate::container::mode::{MODEL, NONE, RAW, SORTED, STORED, payload_count};
+use crate::container::chain;
+use crate::container::mode::{ECHO, MODEL, NONE, RAW, SORTED, STORED, payload_count};
 use crate::error::{Result, require};
 use crate::host::{self, Host, Job, Serial};
 use crate::side::decomposition;
@@ -22,6 +23,9 @@ pub fn decode(
         return admit(body.len(), coded).map(|_| body.into_owned());
     }
     let payloads = varint::streams(&body, payload_count(mode)?)?;
+    if mode == ECHO {
+        return chain::decode(&payloads, host, |size, memory| admit(size, coded + memory));
+    }
     let main = Component::parse(payloads[0])?;
     let size = main.size;
 

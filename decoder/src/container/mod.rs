@@ -1,6 +1,7 @@
 //! The container: a run of blocks, each a header, a body and a checksum.
 
 pub mod block;
+mod chain;
 pub mod checksum;
 pub mod mode;
 pub mod sieve;

@@ -9,6 +9,7 @@ pub const PACKED: u8 = 3;
 pub const SORTED: u8 = 4;
 pub const PAPER: u8 = 5;
 pub const MODEL: u8 = 6;
+pub const ECHO: u8 = 7;
 pub const SIEVE: u8 = 8;
 
 /// The main stream alone.
@@ -17,6 +18,8 @@ const MAIN: usize = 1;
 const MAIN_AND_DIGITS: usize = 2;
 /// The main stream, and the paper's thirteen side streams.
 const MAIN_AND_BUCKETS: usize = 14;
+/// How the block is cut, the main stream, the links, the echoes and the digits.
+const CHAIN: usize = 5;
 
 /// The number of payloads in the body of a coded block. Refuses an unknown mode, and a sieve within a sieve.
 pub fn payload_count(mode: u8) -> Result<usize> {
@@ -24,6 +27,7 @@ pub fn payload_count(mode: u8) -> Result<usize> {
         NONE => Ok(MAIN),
         RAW | MODEL => Ok(MAIN_AND_DIGITS),
         PACKED | SORTED | PAPER => Ok(MAIN_AND_BUCKETS),
+        ECHO => Ok(CHAIN),
         _ => Err(Error::Damaged),
     }
 }

@@ -2,4 +2,7 @@
 
 pub mod decomposition;
 pub mod digit_model;
+pub mod echo_model;
+pub mod link_model;
 pub mod noise_model;
+mod tokens;

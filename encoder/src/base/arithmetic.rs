@@ -44,6 +44,18 @@ impl Encoder {
         self.pending += steps;
     }
 
+    /// Codes one of `count` choices by halving them. `before(i)` is the weight of those before `i`; none weighs 0.
+    #[inline(always)]
+    pub fn choose(&mut self, count: usize, before: impl Fn(usize) -> u32, choice: usize) {
+        let (mut low, mut end) = (0, count);
+        while end - low > 1 {
+            let middle = (low + end) / 2;
+            let chance = u64::from(before(middle) - before(low)) * 65535 / u64::from(before(end) - before(low));
+            self.decide(chance as u32 + 1, choice < middle);
+            (low, end) = std::hint::select_unpredictable(choice < middle, (low, middle), (middle, end));
+        }
+    }
+
     /// Codes a number below `bound`, all being equally likely.
     pub fn uniform(&mut self, bound: u32, value: u32) {
         let (mut low, mut end) = (0, bound);

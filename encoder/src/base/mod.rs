@@ -1,6 +1,8 @@
 //! What every layer builds on: the arithmetic coder, varints and the vector path.
 
 pub mod arithmetic;
+pub mod feature;
+pub mod logarithm;
 #[cfg(test)]
 pub mod random;
 pub mod select;

@@ -15,8 +15,8 @@ pub fn length(value: usize) -> usize {
 }
 
 /// Appends streams. Each but the last follows its length.
-pub fn write_streams(out: &mut Vec<u8>, streams: &[Vec<u8>]) {
-    for (index, stream) in streams.iter().enumerate() {
+pub fn write_streams(out: &mut Vec<u8>, streams: &[impl AsRef<[u8]>]) {
+    for (index, stream) in streams.iter().map(AsRef::as_ref).enumerate() {
         if index + 1 < streams.len() {
             write(out, stream.len());
         }

@@ -5,8 +5,11 @@ use crate::host::Host;
 /// Whether AVX2, and the bit instructions that came with it, may be used.
 pub fn has_avx2(host: &dyn Host) -> bool {
     #[cfg(target_arch = "x86_64")]
-    let present =
-        is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") && is_x86_feature_detected!("lzcnt");
+    let present = is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt");
     #[cfg(not(target_arch = "x86_64"))]
     let present = false;
     present && host.allows_vectors()
@@ -35,12 +38,38 @@ pub trait Vector: Copy {
     fn sixteenth(self) -> Self;
     /// Zero wherever `gate` is not positive.
     fn gate(self, gate: Self) -> Self;
+    /// Differences, wrapped to 16 bits.
+    fn minus(self, other: Self) -> Self;
+    /// Differences of the numbers read as unsigned, but not below zero.
+    fn excess(self, other: Self) -> Self;
+    /// Products, wrapped to 16 bits.
+    fn times(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// Zero wherever `left` and `right` differ.
+    fn where_equal(self, left: Self, right: Self) -> Self;
     /// The wrapping sum of all the products.
     fn dot(self, other: Self) -> i32;
 
     #[inline(always)]
     fn splat(number: i32) -> Self {
         Self::load([number as i16; 16])
+    }
+}
+
+/// Sixteen numbers in memory, aligned so that no row straddles two cache lines.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub struct Row(pub [i16; 16]);
+
+impl Row {
+    #[inline(always)]
+    pub fn load<V: Vector>(&self) -> V {
+        V::load(self.0)
+    }
+
+    #[inline(always)]
+    pub fn add<V: Vector>(&mut self, step: V) {
+        self.0 = V::load(self.0).add(step).store();
     }
 }
 
@@ -79,6 +108,26 @@ impl Vector for Portable {
     #[inline(always)]
     fn gate(self, gate: Self) -> Self {
         pairwise(self, gate, |a, gate| if gate > 0 { a } else { 0 })
+    }
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        pairwise(self, other, i16::wrapping_sub)
+    }
+    #[inline(always)]
+    fn excess(self, other: Self) -> Self {
+        pairwise(self, other, |a, b| (a as u16).saturating_sub(b as u16) as i16)
+    }
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        pairwise(self, other, i16::wrapping_mul)
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        pairwise(self, other, Ord::max)
+    }
+    #[inline(always)]
+    fn where_equal(self, left: Self, right: Self) -> Self {
+        self.gate(pairwise(left, right, |a, b| (a == b).into()))
     }
     #[inline(always)]
     fn dot(self, other: Self) -> i32 {
@@ -124,7 +173,7 @@ mod avx2 {
 
     /// # Safety
     /// The processor must have these features.
-    #[target_feature(enable = "avx2,bmi2,lzcnt")]
+    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
     pub unsafe fn run(work: impl Vectorised) {
         work.run::<Avx2>();
     }
@@ -160,6 +209,26 @@ mod avx2 {
         #[inline(always)]
         fn gate(self, gate: Self) -> Self {
             unsafe { Self(_mm256_and_si256(self.0, _mm256_cmpgt_epi16(gate.0, _mm256_setzero_si256()))) }
+        }
+        #[inline(always)]
+        fn minus(self, other: Self) -> Self {
+            unsafe { Self(_mm256_sub_epi16(self.0, other.0)) }
+        }
+        #[inline(always)]
+        fn excess(self, other: Self) -> Self {
+            unsafe { Self(_mm256_subs_epu16(self.0, other.0)) }
+        }
+        #[inline(always)]
+        fn times(self, other: Self) -> Self {
+            unsafe { Self(_mm256_mullo_epi16(self.0, other.0)) }
+        }
+        #[inline(always)]
+        fn max(self, other: Self) -> Self {
+            unsafe { Self(_mm256_max_epi16(self.0, other.0)) }
+        }
+        #[inline(always)]
+        fn where_equal(self, left: Self, right: Self) -> Self {
+            unsafe { Self(_mm256_and_si256(self.0, _mm256_cmpeq_epi16(left.0, right.0))) }
         }
         #[inline(always)]
         fn dot(self, other: Self) -> i32 {

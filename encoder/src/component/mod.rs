@@ -7,12 +7,12 @@ pub mod walk;
 pub mod words;
 
 use crate::base::arithmetic::Encoder;
+use crate::base::feature::{show_weights, without};
 use crate::base::varint;
 use crate::host::{Host, Stage};
-use crate::lab;
 use crate::options::{Effort, Tuning};
 use bwt::{Bwt, count_bytes};
-use count_model::Network;
+use count_model::{DENSE_FEATURES, Network};
 use profile::Profile;
 use std::borrow::Cow;
 use walk::{Walked, walk};
@@ -26,6 +26,8 @@ const HIGH_EFFORT_SIZE: usize = 256_000_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Main,
+    /// A main stream whose count model leaves out its least useful features, to save time.
+    LeanMain,
     Side,
 }
 
@@ -40,9 +42,14 @@ pub fn encode(data: Cow<[u8]>, role: Role, tuning: Tuning, host: &dyn Host) -> V
     let (profile, coded_size) = (source.profile, source.text.len());
     let lanes = tuning.lanes_or(default_lanes(size));
     let high_effort = tuning.effort.map_or(tuning.best || size >= HIGH_EFFORT_SIZE, |effort| effort == Effort::High);
-    let boost = if high_effort { boost(coded_size, lanes) } else { 0 };
-    let walked = source.code(profile.network(coded_size, boost), lanes, host);
-    lab::show_weights(&walked.network);
+    let boost = if high_effort && role != Role::LeanMain { boost(coded_size, lanes) } else { 0 };
+    let mut network = profile.network(coded_size, boost);
+    network.is_lean = role == Role::LeanMain;
+    let walked = source.code(network, lanes, host);
+    let (features, heads) = walked.network.dense.split_at(DENSE_FEATURES);
+    show_weights("dense rows", features.as_flattened());
+    show_weights("heads", heads.as_flattened());
+    show_weights("hashed rows", &walked.network.hashed);
     varint::write(&mut payload, size);
     payload.push(((walked.streams.len() - 1) << 2) as u8 | profile as u8);
     if profile == Profile::Words {
@@ -81,9 +88,9 @@ impl<'a> Source<'a> {
     pub fn new(text: Cow<'a, [u8]>, role: Role, host: &dyn Host) -> Self {
         host.progress(Stage::Words, 0, text.len());
         let frequencies = count_bytes(&text);
-        let profile = if role == Role::Main { Profile::of_main(&frequencies) } else { Profile::Generic };
+        let profile = if role != Role::Side { Profile::of_main(&frequencies) } else { Profile::Generic };
         let respelled =
-            if role == Role::Main && !lab::without("words") { words::respell(&text, &frequencies) } else { None };
+            if role != Role::Side && !without("words") { words::respell(&text, &frequencies) } else { None };
         host.progress(Stage::Words, text.len(), text.len());
         match respelled {
             Some(text) => Self { frequencies: count_bytes(&text), text: text.into(), profile: Profile::Words },

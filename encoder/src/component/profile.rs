@@ -87,7 +87,7 @@ pub fn add_weights(network: &mut Network, table: &[u8]) {
     let mut row = 0;
     for record in table.chunks(17) {
         row += usize::from(record[0]);
-        for (weight, &units) in network.dense[row].0.iter_mut().zip(&record[1..]) {
+        for (weight, &units) in network.dense[row / 256][row % 256].0.iter_mut().zip(&record[1..]) {
             *weight += i16::from(units.cast_signed()) * WEIGHT_UNIT;
         }
     }

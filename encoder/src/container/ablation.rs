@@ -1,7 +1,7 @@
 //! The paper's same-coder ablation: the size of one input under every transform.
 
-use crate::container::block;
 use crate::container::mode::Mode;
+use crate::container::passes;
 use crate::container::{self, FRAME_BYTES};
 use crate::error::Result;
 use crate::host::Host;
@@ -19,7 +19,8 @@ pub struct Variant {
     pub archive_bytes: u64,
 }
 
-/// Measures `input` under the paper's five variants, from no split to the full decomposition, and under the model.
+/// Measures `input` under the paper's five variants, from no split to the full decomposition, under the model,
+/// and, unless the format is 1, with echoes.
 ///
 /// Every option but the transform applies. The main stream is coded once for all the variants that share it.
 ///
@@ -34,11 +35,12 @@ pub struct Variant {
 /// # Ok::<(), stc_encoder::Error>(())
 /// ```
 pub fn ablate(input: impl Read, options: &Options, host: &dyn Host) -> Result<Vec<Variant>> {
-    let transforms = Mode::CODED.into_iter().filter_map(Mode::transform);
+    let modes: Vec<_> = Mode::CODED.into_iter().filter(|mode| mode.is_in(options.format)).collect();
+    let transforms = modes.iter().filter_map(|mode| mode.transform());
     let mut variants: Vec<_> = transforms.map(|transform| Variant { transform, archive_bytes: 0 }).collect();
     container::for_each_block(input, options.block_size, |content, _| {
         options.in_pool(content.len(), || {
-            let bodies = block::encode_each(Arc::new(content.into()), &Mode::CODED, options.tuning, host);
+            let bodies = passes::encode_each(Arc::new(content.into()), &modes, options.tuning, host);
             for (variant, body) in variants.iter_mut().zip(bodies) {
                 variant.archive_bytes += (FRAME_BYTES + body.bytes.len()) as u64;
             }

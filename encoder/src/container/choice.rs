@@ -3,12 +3,13 @@
 //! A small block is coded in several modes. For a larger one, a sample is. But a sample misleads about repeats that
 //! lie far apart: the BWT finds them all, and the digit model only those that the tables of one lane still hold. So
 //! the digits in repeats are counted over the whole block, and if they could overturn the sample's verdict, the block
-//! is coded each way.
+//! is coded each way. A sample is too short for the echo model to learn from, so `outlook` speaks for that.
 
-use crate::container::block::{self, Muted};
 use crate::container::mode::Mode;
 use crate::container::noise::is_noise;
-use crate::host::{Host, Stage};
+use crate::container::outlook::{Outlook, outlook};
+use crate::container::passes;
+use crate::host::{Host, Muted, Stage};
 use crate::options::{Effort, Tuning};
 use crate::side::decomposition::runs;
 use std::collections::HashSet;
@@ -38,26 +39,34 @@ const STRIDE: u64 = 32;
 const ALL: u64 = 1 << 16;
 
 /// The modes to code `content` in. The smallest body wins, unless storing the block is as small.
-pub fn candidates(content: &[u8], host: &dyn Host) -> Vec<Mode> {
+pub fn candidates(content: &[u8], format: u8, host: &dyn Host) -> Vec<Mode> {
     host.progress(Stage::Choice, 0, content.len());
-    let modes = match content.len() {
-        _ if is_noise(content) => Vec::new(),
-        _ if runs(content).next().is_none() => vec![Mode::None],
-        size if size <= TINY_BLOCK => Mode::CODED.to_vec(),
-        size if size <= SMALL_BLOCK => CONTENDERS.to_vec(),
-        _ => by_sample(content, &Muted { host, but: None }),
-    };
+    let modes = if is_noise(content) { Vec::new() } else { modes_for(content, format, &Muted { host, but: None }) };
     host.progress(Stage::Choice, content.len(), content.len());
+    modes
+}
+
+fn modes_for(content: &[u8], format: u8, host: &dyn Host) -> Vec<Mode> {
+    let mut modes = match content.len() {
+        _ if runs(content).next().is_none() => vec![Mode::None],
+        size if size <= TINY_BLOCK => Mode::CODED.into_iter().filter(|&mode| mode != Mode::Echo).collect(),
+        size if size <= SMALL_BLOCK => CONTENDERS.to_vec(),
+        _ => by_sample(content, host),
+    };
+    match if Mode::Echo.is_in(format) { outlook(content) } else { Outlook::Poor } {
+        Outlook::Poor => {}
+        // Echoes gain more than the digit model can lose, unless a sample has ruled that model out.
+        Outlook::Good if modes.contains(&Mode::Model) || runs(content).next().is_none() => modes = vec![Mode::Echo],
+        _ => modes.push(Mode::Echo),
+    }
     modes
 }
 
 fn by_sample(content: &[u8], host: &dyn Host) -> Vec<Mode> {
     let sample = sample(content);
     let quick = Tuning { lanes: Some(1), effort: Some(Effort::Normal), best: false };
-    let (bodies, fresh): (Vec<_>, _) = rayon::join(
-        || block::encode_each(Arc::new(sample.into()), &CONTENDERS, quick, host).collect(),
-        || fresh_share(content),
-    );
+    let (bodies, fresh): (Vec<_>, _) =
+        rayon::join(|| passes::encode_each(Arc::new(sample.into()), &CONTENDERS, quick, host), || fresh_share(content));
     let [none, paper, model] = [0, 1, 2].map(|index| bodies[index].bytes.len() as u64);
     let digits = bodies[2].digit_bytes as u64;
     // At worst, the model pays for every digit in a repeat as it did the first time. But ordinary text has up to a
@@ -124,7 +133,7 @@ mod tests {
     #[test]
     fn random_bytes_are_not_coded_and_text_without_digits_only_once() {
         let all: Vec<u8> = (0..=255).collect();
-        assert_eq!(candidates(&Random(2).text(1 << 20, &all), &Quiet), []);
-        assert_eq!(candidates(&Random(3).text(1 << 20, b"abc"), &Quiet), [Mode::None]);
+        assert_eq!(candidates(&Random(2).text(1 << 20, &all), 2, &Quiet), []);
+        assert_eq!(candidates(&Random(3).text(1 << 20, b"abc"), 2, &Quiet), [Mode::None]);
     }
 }

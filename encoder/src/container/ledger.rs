@@ -42,7 +42,8 @@ pub struct Block {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Component {
-    /// `main`, which counts stored blocks too; `s00` to `s12`; or `digits`, for the transforms `raw` and `model`.
+    /// `main`, which counts stored blocks too; `s00` to `s12`; or `digits`, for the transforms `raw`, `model` and
+    /// `echo`. That one adds `links` and `echoes`, whose raw sizes count pairs of brackets and words.
     /// The sieve adds `copies`, with its plan; `noise`, which is stored; and `skewed`, which is noise that is coded.
     pub name: String,
     /// The size of the stream before coding.

@@ -2,12 +2,16 @@
 
 pub mod ablation;
 pub mod block;
+mod body;
+mod chain;
 pub mod checksum;
 pub mod choice;
 pub mod ledger;
 pub mod mode;
 pub mod noise;
+mod outlook;
 pub mod parts;
+mod passes;
 pub mod side_progress;
 pub mod sieve;
 
@@ -101,6 +105,7 @@ pub struct Writer<'a, W> {
 
 impl<W: Write> Writer<'_, W> {
     pub fn write_block(&mut self, content: Cow<[u8]>, last: bool) -> Result<()> {
+        self.options.check()?;
         let (options, host, checksum) = (self.options, self.host, crc32(0, &content));
         let (mode, bytes) = options.in_pool(content.len(), || sieve::encode(content, options, host))?;
         let mut header = MAGIC.to_vec();

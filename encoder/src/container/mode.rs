@@ -18,6 +18,7 @@ pub enum Mode {
     Sorted,
     Paper,
     Model,
+    Echo,
 }
 
 /// What the body of a block holds.
@@ -29,11 +30,14 @@ pub enum Payloads {
     MainAndDigits,
     /// The main stream, and the paper's thirteen side streams.
     MainAndBuckets,
+    /// How the block is cut, the main stream, the links, the echoes and the digits.
+    Chain,
 }
 
 impl Mode {
     /// Every mode that codes its block.
-    pub const CODED: [Self; 6] = [Self::None, Self::Raw, Self::Packed, Self::Sorted, Self::Paper, Self::Model];
+    pub const CODED: [Self; 7] =
+        [Self::None, Self::Raw, Self::Packed, Self::Sorted, Self::Paper, Self::Model, Self::Echo];
 
     /// The mode with this number, if there is one.
     pub fn numbered(number: u8) -> Option<Self> {
@@ -55,7 +59,13 @@ impl Mode {
             Self::Sorted => Some(Transform::Sorted),
             Self::Paper => Some(Transform::Paper),
             Self::Model => Some(Transform::Model),
+            Self::Echo => Some(Transform::Echo),
         }
+    }
+
+    /// Whether a format can express this mode.
+    pub fn is_in(self, format: u8) -> bool {
+        version(self as u8) <= format
     }
 
     pub fn payloads(self) -> Payloads {
@@ -63,6 +73,7 @@ impl Mode {
             Self::Stored | Self::None => Payloads::Main,
             Self::Raw | Self::Model => Payloads::MainAndDigits,
             Self::Packed | Self::Sorted | Self::Paper => Payloads::MainAndBuckets,
+            Self::Echo => Payloads::Chain,
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Tells, without coding a block, whether it is random bytes, on which the walk is slowest and gains nothing, or is sure
 //! to shrink.
 
+use crate::base::logarithm::log;
 use crate::component::bwt::count_bytes;
-use crate::component::count_model::log;
 use std::collections::HashSet;
 
 /// Pairs of bytes are counted over pieces of this size, so that a small orderly part of a block stands out.

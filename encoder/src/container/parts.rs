@@ -41,16 +41,23 @@ impl Parts {
             Payloads::Main => vec!["main".into()],
             Payloads::MainAndDigits => vec!["main".into(), "digits".into()],
             Payloads::MainAndBuckets => stream_names().collect(),
+            Payloads::Chain => ["main", "links", "echoes", "digits"].map(String::from).into(),
         };
-        let (payloads, header_bytes) = read_streams(body, names.len())?;
+        let has_layout = mode.payloads() == Payloads::Chain;
+        let (mut payloads, mut header_bytes) = read_streams(body, names.len() + usize::from(has_layout))?;
+        let layout = has_layout.then(|| payloads.remove(0));
+        header_bytes += layout.map_or(0, <[u8]>::len);
         let rows = names.iter().zip(payloads).map(|(name, payload)| {
             let is_uncoded = mode == Mode::Stored || payload.is_empty();
             Ok(Row::new(name, if is_uncoded { payload.len() } else { read_varint(&mut &payload[..])? }, payload))
         });
         let rows = rows.collect::<Result<Vec<_>>>()?;
-        let content_bytes = rows[0].raw_bytes;
+        let content_bytes = match layout {
+            Some(mut layout) => read_varint(&mut layout)? as u64,
+            None => rows[0].raw_bytes,
+        };
         let side_bytes = rows[1..].iter().map(|row| row.raw_bytes).fold(0, u64::saturating_add);
-        require(side_bytes <= content_bytes && content_bytes <= MAX_BLOCK_SIZE)?;
+        require(side_bytes.max(rows[0].raw_bytes) <= content_bytes && content_bytes <= MAX_BLOCK_SIZE)?;
         Ok(Self { mode, rows, header_bytes, content_bytes })
     }
 

@@ -1,41 +1,29 @@
 //! Reports the walks of a block's side streams, which run at once, as one pass of [`Stage::Digits`].
 
-use crate::host::{Host, Stage};
+use crate::host::{Host, Meter, Stage};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+/// The host for one of the streams.
 pub struct SideProgress<'a> {
     host: &'a dyn Host,
-    done: AtomicUsize,
-    total: usize,
-}
-
-impl<'a> SideProgress<'a> {
-    pub fn start(host: &'a dyn Host, streams: &[Vec<u8>]) -> Self {
-        let total = streams.iter().map(Vec::len).sum();
-        host.progress(Stage::Digits, 0, total);
-        Self { host, done: AtomicUsize::new(0), total }
-    }
-
-    /// The host for one of the streams.
-    pub fn stream(&self) -> impl Host {
-        Stream { all: self, walked: AtomicUsize::new(0) }
-    }
-}
-
-struct Stream<'a> {
-    all: &'a SideProgress<'a>,
+    meter: &'a Meter<'a>,
     walked: AtomicUsize,
 }
 
-impl Host for Stream<'_> {
+impl<'a> SideProgress<'a> {
+    pub fn new(host: &'a dyn Host, meter: &'a Meter<'a>) -> Self {
+        Self { host, meter, walked: AtomicUsize::new(0) }
+    }
+}
+
+impl Host for SideProgress<'_> {
     fn progress(&self, stage: Stage, done: usize, _total: usize) {
-        let step = if stage == Stage::Walk { done.saturating_sub(self.walked.fetch_max(done, Relaxed)) } else { 0 };
-        if step > 0 {
-            self.all.host.progress(Stage::Digits, self.all.done.fetch_add(step, Relaxed) + step, self.all.total);
+        if stage == Stage::Walk {
+            self.meter.advance(done.saturating_sub(self.walked.fetch_max(done, Relaxed)));
         }
     }
 
     fn allows_vectors(&self) -> bool {
-        self.all.host.allows_vectors()
+        self.host.allows_vectors()
     }
 }

@@ -3,42 +3,38 @@
 //! The rows that the features select are summed and clipped at zero. Each decision has its own head: a row whose dot
 //! product with that sum is the decision's logit. A feature's weight of 1 is 2^11, and a head's is 2^13.
 
-use super::features::{COUNT_FEATURES, SPLIT_FEATURES};
 use crate::base::arithmetic::ONE;
-use crate::base::vector::{Vector, prefetch};
+use crate::base::logarithm::squash;
+use crate::base::vector::{Row, Vector, prefetch};
 use alloc::{boxed::Box, vec, vec::Vec};
 
-/// The number of the first dense feature of a count...
-pub const OF_COUNT: usize = 0;
-/// ...and of a split.
-pub const OF_SPLIT: usize = COUNT_FEATURES;
-/// The heads come after the dense features, as if they were one more.
-const HEADS: usize = COUNT_FEATURES + SPLIT_FEATURES;
+/// There is room for so many dense features. The heads come after them, as if they were one more.
+pub const DENSE_FEATURES: usize = 16;
 /// Splits between changes of the learning rates.
 const RATE_PERIOD: u32 = 256;
 /// Lessons from one fading to the next: a prime, so that no rhythm of splits and counts spares a kind of row.
 const FADE_PERIOD: u32 = 2039;
 /// What is left of a weight when it fades, out of 2^15.
 const FADE: i32 = 32768 - 64;
-
-/// Sixteen weights, aligned so that no row straddles two cache lines.
-#[derive(Clone, Copy, Default)]
-#[repr(align(32))]
-pub struct Row(pub [i16; 16]);
+/// 2^32 over the golden ratio: its multiples are evenly spread.
+const GOLDEN: u32 = 0x9E37_79B1;
 
 /// The rows that some features select: dense ones by their values, hashed ones by their places in the table.
 pub struct Selection<const DENSE: usize, const HASHED: usize> {
-    pub dense: [i32; DENSE],
+    /// A feature that is left out has no value.
+    pub dense: [Option<u8>; DENSE],
     pub hashed: [usize; HASHED],
 }
 
 #[derive(Clone)]
 pub struct Network {
     /// 256 rows for each dense feature, then the heads.
-    pub dense: Box<[Row; Self::DENSE_ROWS]>,
+    pub dense: Box<[[Row; 256]; DENSE_FEATURES + 1]>,
+    pub hashed: Vec<Row>,
     /// Whether the extra features are in use.
     pub extras: bool,
-    hashed: Vec<Row>,
+    /// Whether the dense features that gain the least for their time are left out.
+    pub is_lean: bool,
     hash_shift: u32,
     splits: u32,
     /// The calls of `learn` since the last fading.
@@ -51,16 +47,15 @@ pub struct Network {
 }
 
 impl Network {
-    const DENSE_ROWS: usize = (HEADS + 1) * 256;
-
     /// A network with all weights zero, for a component of `size` bytes. Any `boost`, up to 3, turns on the extra
     /// features, and doubles the hashed rows so many times.
     pub fn new(size: usize, boost: u32) -> Self {
         let hash_bits = Self::hash_bits(size) + boost;
         Self {
-            dense: vec![Row::default(); Self::DENSE_ROWS].try_into().ok().unwrap(),
-            extras: boost > 0,
+            dense: vec![[Row::default(); 256]; DENSE_FEATURES + 1].try_into().ok().unwrap(),
             hashed: vec![Row::default(); (1 << hash_bits) + 256],
+            extras: boost > 0,
+            is_lean: false,
             hash_shift: 32 - hash_bits,
             splits: 0,
             lessons: 0,
@@ -74,6 +69,19 @@ impl Network {
     /// The hashed rows grow with the size at first, then with its square root.
     pub fn hash_bits(size: usize) -> u32 {
         (size.ilog2().max(10) - 4).min(size.ilog2() / 2 + 7).min(20)
+    }
+
+    /// The first of the 256 hashed rows that a feature's 24-bit key has, one for each byte.
+    #[inline(always)]
+    pub fn hashed_rows(&self, feature: u32, key: u32) -> usize {
+        ((feature << 24 | key).wrapping_mul(GOLDEN) >> self.hash_shift) as usize
+    }
+
+    #[inline(always)]
+    pub fn prefetch<const HASHED: usize>(&self, rows: [usize; HASHED]) {
+        for row in rows {
+            prefetch(&self.hashed, row);
+        }
     }
 
     /// Counts a split. The rates fall with the square root of that count, each to its floor.
@@ -96,16 +104,19 @@ impl Network {
         first: usize,
         selection: &Selection<DENSE, HASHED>,
     ) -> V {
-        for (feature, &value) in selection.dense.iter().enumerate() {
-            sum = sum.add(V::load(self.dense[dense_row(first + feature, value)].0));
+        for (feature, value) in selection.dense.into_iter().enumerate() {
+            if let Some(value) = value {
+                sum = sum.add(self.dense[first + feature][usize::from(value)].load());
+            }
         }
-        for &row in &selection.hashed {
-            sum = sum.add(V::load(self.hashed[row].0));
+        for row in selection.hashed {
+            sum = sum.add(self.hashed[row].load());
         }
         sum
     }
 
-    /// Moves the selected rows along `gradient`. A split's dense rows, which see the sum of many, move at half rate.
+    /// Moves the selected rows along `gradient`. A split's dense rows, which come after a count's and see the sum of
+    /// many gradients, move at half rate.
     #[inline(always)]
     pub fn learn<V: Vector, const DENSE: usize, const HASHED: usize>(
         &mut self,
@@ -116,30 +127,41 @@ impl Network {
         // Weights that cancel each other could drift apart for ever, so rows fade a little as they are used.
         self.lessons += 1;
         if self.lessons == FADE_PERIOD {
-            self.lessons = 0;
-            for (feature, &value) in selection.dense.iter().enumerate() {
-                self.dense[dense_row(first + feature, value)].fade::<V>();
+            self.fade(first, selection.dense, selection.hashed);
+        }
+        let dense_step = self.step(gradient, self.dense_rate >> first.min(1));
+        let hashed_step = self.step(gradient, self.hashed_rate);
+        let (dense, hashed) = (&mut *self.dense, &mut self.hashed[..]);
+        for (feature, value) in selection.dense.into_iter().enumerate() {
+            if let Some(value) = value {
+                dense[first + feature][usize::from(value)].add(dense_step);
             }
-            for &row in &selection.hashed {
-                self.hashed[row].fade::<V>();
-            }
         }
-        let step = self.step(gradient, if first == OF_SPLIT { self.dense_rate / 2 } else { self.dense_rate });
-        let dense = &mut *self.dense;
-        for (feature, &value) in selection.dense.iter().enumerate() {
-            dense[dense_row(first + feature, value)].add(step);
+        for row in selection.hashed {
+            hashed[row].add(hashed_step);
         }
-        let step = self.step(gradient, self.hashed_rate);
-        for &row in &selection.hashed {
-            self.hashed[row].add(step);
-        }
+    }
+
+    #[cold]
+    fn fade<const DENSE: usize, const HASHED: usize>(
+        &mut self,
+        first: usize,
+        values: [Option<u8>; DENSE],
+        rows: [usize; HASHED],
+    ) {
+        let fade = |row: &mut Row| row.0 = row.0.scale(Vector::splat(FADE));
+        self.lessons = 0;
+        self.dense[first..]
+            .iter_mut()
+            .zip(values)
+            .for_each(|(rows, value)| value.into_iter().for_each(|value| fade(&mut rows[usize::from(value)])));
+        rows.into_iter().for_each(|row| fade(&mut self.hashed[row]));
     }
 
     /// The chance, out of `ONE`, that a decision is true.
     #[inline(always)]
     pub fn predict<V: Vector>(&self, head: u8, hidden: V) -> u32 {
-        let logit = hidden.dot(V::load(self.dense[dense_row(HEADS, head.into())].0)) >> 19;
-        SQUASH[(logit.clamp(-512, 511) + 512) as usize].into()
+        squash(hidden.dot(self.dense[DENSE_FEATURES][usize::from(head)].load()) >> 19)
     }
 
     /// Teaches a head the outcome of its decision, and returns the gradient for the hidden sum.
@@ -148,8 +170,8 @@ impl Network {
         let error = (i32::from(yes) * ONE as i32 - chance as i32) >> 1;
         self.dither = self.dither.wrapping_add(GOLDEN);
         let step = self.step(hidden, (error * self.head_rate) >> 15);
-        let row = &mut self.dense[dense_row(HEADS, head.into())];
-        let gradient = V::load(row.0).scale(V::splat(error));
+        let row = &mut self.dense[DENSE_FEATURES][usize::from(head)];
+        let gradient = row.load::<V>().scale(V::splat(error));
         row.add(step);
         gradient
     }
@@ -158,53 +180,4 @@ impl Network {
     fn step<V: Vector>(&self, direction: V, rate: i32) -> V {
         direction.scale(V::splat(rate)).add(V::splat((self.dither >> 28) as i32)).sixteenth()
     }
-
-    #[inline(always)]
-    pub fn prefetch<const HASHED: usize>(&self, rows: [usize; HASHED]) {
-        for row in rows {
-            prefetch(&self.hashed, row);
-        }
-    }
-
-    /// The first of the 256 hashed rows that a feature's 24-bit key has, one for each byte.
-    #[inline(always)]
-    pub fn hashed_rows(&self, feature: u32, key: u32) -> usize {
-        ((feature << 24 | key).wrapping_mul(GOLDEN) >> self.hash_shift) as usize
-    }
 }
-
-impl Row {
-    #[inline(always)]
-    fn add<V: Vector>(&mut self, step: V) {
-        self.0 = V::load(self.0).add(step).store();
-    }
-
-    #[inline(always)]
-    fn fade<V: Vector>(&mut self) {
-        self.0 = V::load(self.0).scale(V::splat(FADE)).store();
-    }
-}
-
-#[inline(always)]
-fn dense_row(feature: usize, value: i32) -> usize {
-    feature * 256 + usize::from(value as u8)
-}
-
-/// 2^32 over the golden ratio: its multiples are evenly spread.
-const GOLDEN: u32 = 0x9E37_79B1;
-
-/// The logistic function, for logits from -16 to 16 in steps of 1/32.
-static SQUASH: [u16; 1024] = {
-    let mut table = [0; 1024];
-    // e^-logit in units of 2^-32, at the middle of each step.
-    let mut odds: u64 = 64520 << 16;
-    let mut step = 0;
-    while step < 512 {
-        let chance = ((odds << 16) / (odds + (1 << 32))) as u16;
-        table[511 - step] = if chance > 0 { chance } else { 1 };
-        table[512 + step] = table[511 - step].wrapping_neg();
-        odds = (odds * 63520) >> 16;
-        step += 1;
-    }
-    table
-};

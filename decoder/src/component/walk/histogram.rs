@@ -46,7 +46,7 @@ pub fn read(rows: &[u32], at: &mut usize, first_bytes: &FirstBytes) -> (Group, u
     let lf = rows[*at];
     *at += 1;
     if lf < LARGE {
-        return (Group { count: 1, byte: first_bytes.of(lf), trail: 0, history: 0 }, lf);
+        return (Group::new(1, first_bytes.of(lf).into()), lf);
     }
     let word = rows[*at];
     *at += 1;
@@ -55,20 +55,19 @@ pub fn read(rows: &[u32], at: &mut usize, first_bytes: &FirstBytes) -> (Group, u
         count = rows[*at];
         *at += 1;
     }
-    (Group { count, byte: (word >> 16) as u8, trail: 0, history: (word >> 24) as u8 }, lf - LARGE)
+    (Group::new(count, word >> 16), lf - LARGE)
 }
 
-/// Writes a group at `rows[*at]` and moves past it.
+/// Writes a group at `rows[*at]` and moves past it. `label` is its byte, with its history above.
 #[inline(always)]
-pub fn write(rows: &mut [u32], at: &mut usize, group: Group, lf: u32) {
-    let large = group.count > 1;
+pub fn write(rows: &mut [u32], at: &mut usize, count: u32, label: u32, lf: u32) {
+    let large = count > 1;
     // No branch: for a group of one, the LF value overwrites the second word.
-    rows[*at + usize::from(large)] =
-        group.count.min(LONG_COUNT) | u32::from(group.byte) << 16 | u32::from(group.history) << 24;
+    rows[*at + usize::from(large)] = count.min(LONG_COUNT) | label << 16;
     rows[*at] = lf | (u32::from(large) * LARGE);
     *at += 1 + usize::from(large);
-    if group.count >= LONG_COUNT {
-        rows[*at] = group.count;
+    if count >= LONG_COUNT {
+        rows[*at] = count;
         *at += 1;
     }
 }

@@ -1,13 +1,31 @@
 //! A lane: visits its part of a level, node by node, and queues the nodes of the next level.
 
+use super::histogram::{self, FirstBytes};
 use super::queue::{self, Level, NODE_ENTRIES, Queues};
 use super::table::Table;
-use super::{Shared, histogram};
-use crate::base::vector::{Vector, Vectorised, prefetch};
-use crate::component::count_model::{Child, CountModel, Group, Node, history};
+use crate::base::vector::{Path, Vector, Vectorised, prefetch};
+use crate::component::count_model::{Child, CountModel, Group, Node, expect_split, history};
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// How many entries ahead of the visit the rows are prefetched.
 const LOOKAHEAD: usize = 32;
+
+/// What all the lanes share.
+pub struct Shared<'a> {
+    pub primary: u32,
+    pub first_bytes: &'a FirstBytes,
+    pub path: Path,
+    pub widest: u64,
+    /// The chunks that the next level has filled so far.
+    pub full_chunks: AtomicUsize,
+}
+
+impl Shared<'_> {
+    /// Counts more full chunks, and says whether the next level can still be as narrow as the archive states.
+    pub fn admit(&self, chunks: usize) -> bool {
+        chunks == 0 || (self.full_chunks.fetch_add(chunks, Relaxed) + chunks) as u64 * queue::FULL_CHUNK <= self.widest
+    }
+}
 
 pub struct Lane<'a> {
     pub model: CountModel<'a>,
@@ -43,9 +61,19 @@ impl<'a> Lane<'a> {
 
     /// Visits and removes the nodes of `part`, or stops early if the archive is damaged. `rows` begins at `first_row`.
     pub fn visit(&mut self, part: &mut Level, depth: u32, rows: &mut [u32], first_row: u32, shared: &Shared) {
-        shared.path.dispatch(Visit { lane: self, part, depth, rows, first_row, shared });
+        let (path, network) = (shared.path, &self.model.network);
+        let kind = (network.is_lean, network.extras);
+        let visit = Visit { lane: self, part, depth, rows, first_row, shared };
+        // Each set of features gets code of its own. The extra ones rule out a lean set.
+        match kind {
+            (_, true) => path.dispatch(With::<false, true>(visit)),
+            (true, _) => path.dispatch(With::<true, false>(visit)),
+            _ => path.dispatch(With::<false, false>(visit)),
+        }
     }
 }
+
+struct With<'a, 'b, const LEAN: bool, const EXTRAS: bool>(Visit<'a, 'b>);
 
 struct Visit<'a, 'b> {
     lane: &'a mut Lane<'b>,
@@ -56,10 +84,10 @@ struct Visit<'a, 'b> {
     shared: &'a Shared<'a>,
 }
 
-impl Vectorised for Visit<'_, '_> {
+impl<const LEAN: bool, const EXTRAS: bool> Vectorised for With<'_, '_, LEAN, EXTRAS> {
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Self { lane, part, depth, rows, first_row, shared } = self;
+        let Visit { lane, part, depth, rows, first_row, shared } = self.0;
         for (byte, chunk) in part.drain(..) {
             let (mut at, mut ahead, full_before) = (0, 0, lane.queues.full.len());
             while at < chunk.len() {
@@ -70,14 +98,14 @@ impl Vectorised for Visit<'_, '_> {
                         prefetch(rows, (row - first_row) as usize);
                     }
                     for &child in &chunk[ahead + NODE_ENTRIES..][..2] {
-                        lane.model.expect_split(queue::spelling(chunk[ahead + 1]), queue::child(child));
+                        expect_split(&lane.model.network, queue::spelling(chunk[ahead + 1]), queue::child(child));
                     }
                     ahead += queue::node_length(chunk[ahead]);
                 }
                 let entries = &chunk[at..at + queue::node_length(chunk[at])];
                 at += entries.len();
                 let own_rows = &mut rows[(entries[0] as u32 - first_row) as usize..];
-                lane.visit_node::<V>(entries, depth, own_rows, shared);
+                lane.visit_node::<V, LEAN, EXTRAS>(entries, depth, own_rows, shared);
             }
             // The root has no first byte.
             if depth > 0 {
@@ -97,7 +125,13 @@ impl Vectorised for Visit<'_, '_> {
 impl Lane<'_> {
     /// `rows` begins at the node's first row.
     #[inline(always)]
-    fn visit_node<V: Vector>(&mut self, entries: &[u64], depth: u32, rows: &mut [u32], shared: &Shared) {
+    fn visit_node<V: Vector, const LEAN: bool, const EXTRAS: bool>(
+        &mut self,
+        entries: &[u64],
+        depth: u32,
+        rows: &mut [u32],
+        shared: &Shared,
+    ) {
         let (row, children) = (entries[0] as u32, &entries[NODE_ENTRIES..]);
         let size: u32 = children.iter().map(|&entry| entry as u32).sum();
         let node = Node { depth, size, spelling: queue::spelling(entries[1]) };
@@ -105,35 +139,35 @@ impl Lane<'_> {
         let primary = shared.primary.wrapping_sub(row);
         let mut at = 0;
         let (mut group, mut lf) = histogram::read(rows, &mut at, shared.first_bytes);
-        if group.count == size {
+        if group.count() == size {
             return self.pass_on(node, children, group, lf, rows);
         }
         self.table.begin(children, primary);
         let mut unread = size - u32::from(primary < size);
         loop {
-            let byte = usize::from(group.byte);
-            (self.totals[byte], self.next_lf[byte], self.queued_at[byte]) = (group.count, lf, NOT_QUEUED);
+            let byte = usize::from(group.byte());
+            (self.totals[byte], self.next_lf[byte], self.queued_at[byte]) = (group.count(), lf, NOT_QUEUED);
             self.table.add_group(group);
-            unread -= group.count;
+            unread -= group.count();
             if unread == 0 {
                 break;
             }
             (group, lf) = histogram::read(rows, &mut at, shared.first_bytes);
         }
-        self.table.decode::<V>(&mut self.model, node, primary);
+        self.table.decode::<V, LEAN, EXTRAS>(&mut self.model, node, primary);
         self.hand_down(node, children, rows);
     }
 
     /// A node with one group has nothing to code: it becomes that group's node, with the same children.
     #[inline(always)]
     fn pass_on(&mut self, node: Node, children: &[u64], group: Group, lf: u32, rows: &mut [u32]) {
-        let chunk = self.queues.reserve(group.byte, children.len());
+        let chunk = self.queues.reserve(group.byte(), children.len());
         chunk.push(queue::node_entry(lf, children.len() as u32));
-        chunk.push(queue::spelling_entry(node.spelling.after(group.byte, node.depth)));
-        let mut start = 0;
+        chunk.push(queue::spelling_entry(node.spelling.after(group.byte(), node.depth)));
+        let (mut start, label) = (0, u32::from(group.byte()) | u32::from(group.history()) << 8);
         for &entry in children {
             let child = queue::child(entry);
-            histogram::write(rows, &mut (start as usize), Group { count: child.size, ..group }, lf + start);
+            histogram::write(rows, &mut (start as usize), child.size, label, lf + start);
             chunk.push(entry);
             start += child.size;
         }
@@ -148,23 +182,23 @@ impl Lane<'_> {
             let mut at = start;
             start += child.size as usize;
             for &cell in self.table.cells(index) {
-                let byte = usize::from(cell.byte);
+                let byte = usize::from(cell.byte());
                 let (total, lf) = (self.totals[byte], self.next_lf[byte]);
-                self.next_lf[byte] += cell.count;
-                let history = history::of_cell(cell.count, total, child.size, node.size);
-                histogram::write(rows, &mut at, Group { history, ..cell }, lf);
-                if cell.count == total {
+                self.next_lf[byte] += cell.count();
+                let history = history::of_cell(cell.count(), total, child.size, node.size);
+                histogram::write(rows, &mut at, cell.count(), u32::from(cell.byte()) | history << 8, lf);
+                if cell.count() == total {
                     continue;
                 }
                 if self.queued_at[byte] == NOT_QUEUED {
-                    let chunk = self.queues.reserve(cell.byte, children.len());
+                    let chunk = self.queues.reserve(cell.byte(), children.len());
                     self.queued_at[byte] = chunk.len() as u16;
                     chunk.push(queue::node_entry(lf, 0));
-                    chunk.push(queue::spelling_entry(node.spelling.after(cell.byte, node.depth)));
+                    chunk.push(queue::spelling_entry(node.spelling.after(cell.byte(), node.depth)));
                 }
-                let chunk = self.queues.last(cell.byte);
+                let chunk = self.queues.last(cell.byte());
                 chunk[usize::from(self.queued_at[byte])] += queue::node_entry(0, 1);
-                chunk.push(queue::child_entry(Child { size: cell.count, byte: child.byte, history }));
+                chunk.push(queue::child_entry(Child { size: cell.count(), byte: child.byte, history: history as u8 }));
             }
         }
     }

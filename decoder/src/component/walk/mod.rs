@@ -9,33 +9,15 @@ pub use histogram::FirstBytes;
 
 use crate::base::arithmetic::Decoder;
 use crate::base::vector::Path;
-use crate::component::count_model::{Child, CountModel, Group, Network};
+use crate::component::count_model::{Child, CountModel, Network};
 use crate::error::{Result, require};
 use crate::host::{self, Host, Stage};
 use alloc::{vec, vec::Vec};
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use lane::Lane;
+use lane::{Lane, Shared};
 use queue::Level;
 
 /// A level with this many entries is cut into lanes.
 const WIDE_LEVEL: usize = 1 << 13;
-
-/// What all the lanes share.
-struct Shared<'a> {
-    primary: u32,
-    first_bytes: &'a FirstBytes,
-    path: Path,
-    widest: u64,
-    /// The chunks that the next level has filled so far.
-    full_chunks: AtomicUsize,
-}
-
-impl Shared<'_> {
-    /// Counts more full chunks, and says whether the next level can still be as narrow as the archive states.
-    fn admit(&self, chunks: usize) -> bool {
-        chunks == 0 || (self.full_chunks.fetch_add(chunks, Relaxed) + chunks) as u64 * queue::FULL_CHUNK <= self.widest
-    }
-}
 
 /// The most bytes that a walk needs besides its rows: two levels, and the lanes.
 pub fn memory(size: usize, boost: u32, widest: u64, lanes: u64) -> u64 {
@@ -102,14 +84,14 @@ fn root(frequencies: &[u32; 256], rows: &mut [u32]) -> Level {
     let mut lf = 1;
     for (byte, &count) in (0..=255).zip(frequencies).filter(|&(_, &count)| count > 0) {
         node.push(queue::child_entry(Child { size: count, byte, history: 0 }));
-        groups.push((Group { count, byte, ..Group::default() }, lf));
+        groups.push((count, byte, lf));
         lf += count;
     }
     node[0] = queue::node_entry(0, groups.len() as u32 + 1);
-    groups.sort_by_key(|(group, _)| !group.count);
+    groups.sort_by_key(|group| !group.0);
     let mut at = 0;
-    for (group, lf) in groups {
-        histogram::write(rows, &mut at, group, lf);
+    for (count, byte, lf) in groups {
+        histogram::write(rows, &mut at, count, byte.into(), lf);
     }
     vec![(0, node)]
 }

@@ -2,12 +2,15 @@
 
 use super::queue;
 use crate::base::vector::Vector;
-use crate::component::count_model::{Child, CountModel, Group, Node, Sides, Tally, history};
-use alloc::vec::Vec;
+use crate::component::count_model::{Child, CountModel, Group, Node, Sides, Split, Tally, expect_split, history};
+use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 /// Up to this many children are taken off one at a time, which is tighter. More are halved, which is quicker.
 const PEELED_CHILDREN: usize = 32;
+
+/// The step in the trail of a group that had no row on the small side.
+const UNTOUCHED: u32 = 1;
 
 /// A child, with its place in the node.
 #[derive(Clone, Copy)]
@@ -29,6 +32,10 @@ pub struct Table {
     children: Vec<Placed>,
     /// Lists of groups, each largest first. The node's own list is at the front.
     groups: Vec<Group>,
+    /// How many of `groups` the node has filled.
+    used: usize,
+    /// The places of the groups that a split has made smaller, but not empty.
+    shrunk: [u8; 256],
     /// Where in `groups` each child's cells are.
     cells: [Range<u32>; 257],
     waiting: Vec<Part>,
@@ -38,14 +45,22 @@ pub struct Table {
 
 impl Table {
     pub fn new() -> Self {
-        Self { children: Vec::new(), groups: Vec::new(), cells: [const { 0..0 }; 257], waiting: Vec::new(), counts: 0 }
+        Self {
+            children: Vec::new(),
+            groups: vec![Group::default(); 256],
+            used: 0,
+            shrunk: [0; 256],
+            cells: [const { 0..0 }; 257],
+            waiting: Vec::new(),
+            counts: 0,
+        }
     }
 
     /// Starts a node. `primary` is counted from its first row.
     #[inline(always)]
     pub fn begin(&mut self, children: &[u64], primary: u32) {
         self.children.clear();
-        self.groups.clear();
+        self.used = 0;
         let mut start = 0;
         for (index, &entry) in children.iter().enumerate() {
             let mut child = queue::child(entry);
@@ -64,7 +79,8 @@ impl Table {
 
     #[inline(always)]
     pub fn add_group(&mut self, group: Group) {
-        self.groups.push(group);
+        self.groups[self.used] = group;
+        self.used += 1;
     }
 
     /// The groups in the child at `index`, largest first.
@@ -75,13 +91,18 @@ impl Table {
 
     /// Decodes the table.
     #[inline(always)]
-    pub fn decode<V: Vector>(&mut self, model: &mut CountModel, node: Node, primary: u32) {
+    pub fn decode<V: Vector, const LEAN: bool, const EXTRAS: bool>(
+        &mut self,
+        model: &mut CountModel,
+        node: Node,
+        primary: u32,
+    ) {
         let size = node.size - u32::from(primary < node.size);
-        let mut part = Part { children: 0..self.children.len(), groups: 0..self.groups.len(), size };
+        let mut part = Part { children: 0..self.children.len(), groups: 0..self.used, size };
         let mut tally = Tally::default();
         loop {
             if part.children.len() > 1 {
-                let small = self.split::<V>(model, node, &mut tally, &mut part);
+                let small = self.split::<V, LEAN, EXTRAS>(model, node, &mut tally, &mut part);
                 if small.children.len() > 1 {
                     self.waiting.push(core::mem::replace(&mut part, small));
                 } else {
@@ -103,7 +124,13 @@ impl Table {
 
     /// Takes the small side off `part`, and returns it as a part of its own.
     #[inline(always)]
-    fn split<V: Vector>(&mut self, model: &mut CountModel, node: Node, tally: &mut Tally, part: &mut Part) -> Part {
+    fn split<V: Vector, const LEAN: bool, const EXTRAS: bool>(
+        &mut self,
+        model: &mut CountModel,
+        node: Node,
+        tally: &mut Tally,
+        part: &mut Part,
+    ) -> Part {
         let children = &mut self.children[part.children.clone()];
         let taken = if children.len() > PEELED_CHILDREN { halve(children, part.size) } else { 1 };
         let small = children[..taken].iter().map(|placed| placed.child.size).sum();
@@ -116,43 +143,52 @@ impl Table {
             small,
             large,
         };
-        model.expect_split(node.spelling, children[taken].child);
-        let mut split = model.begin_split::<V>(node, sides, *tally, &self.groups[part.groups.clone()]);
-        let (first, mut kept) = (self.groups.len(), part.groups.start);
-        let (mut small_room, mut large_room) = (small, large);
-        for index in part.groups.clone() {
-            let group = self.groups[index];
-            let mut count = group.count.saturating_sub(large_room);
-            if count < group.count.min(small_room) {
-                self.counts += 1;
-                count =
-                    model.decode(&mut split, group, &self.groups[index + 1..part.groups.end], (small_room, large_room));
-            }
-            let rest = group.count - count;
-            small_room -= count;
-            large_room -= rest;
-            let mut stays = Group { count: rest, trail: group.trail << 4, ..group };
-            if count > 0 {
-                let mut goes = Group { count, ..stays };
-                // A single child is not split again, so its cells need no trail.
-                if taken > 1 {
-                    goes.trail |= history::step(group.count, count, small, part.size);
-                }
-                self.groups.push(goes);
-                settle(&mut self.groups[first..], goes, |other| other.count < count);
-                if rest == 0 {
-                    continue;
-                }
-                stays.trail |= history::step(group.count, rest, large, part.size);
-            } else {
-                stays.trail |= 1;
-            }
-            kept += 1;
-            settle(&mut self.groups[part.groups.start..kept], stays, |other| other.count < rest);
+        expect_split(&model.network, node.spelling, children[taken].child);
+        let first = self.used;
+        if self.groups.len() < first + 256 {
+            self.groups.resize(first + 512, Group::default());
         }
-        *tally = model.end_split(split, *tally);
+        let (groups, gone) = self.groups.split_at_mut(first);
+        let groups = &mut groups[part.groups.clone()];
+        let mut split = Split::begin::<LEAN, EXTRAS>(&mut model.network, node, sides, *tally, groups);
+        let (mut small_room, mut large_room) = (small, large);
+        let (mut read, mut kept, mut went, mut shrunk) = (0, 0, 0, 0);
+        while small_room > 0 {
+            let (group, total) = (groups[read], groups[read].count());
+            read += 1;
+            let mut count = total.saturating_sub(large_room);
+            if count < total.min(small_room) {
+                self.counts += 1;
+                count = model.decode::<V, LEAN, EXTRAS>(&mut split, group, &groups[read..], (small_room, large_room));
+            }
+            let rest = total - count;
+            large_room -= rest;
+            let mut step = UNTOUCHED;
+            if count > 0 {
+                small_room -= count;
+                // A single child is not split again, so its cells need no trail.
+                let goes = if taken > 1 { history::step(total, count, small, part.size) } else { 0 };
+                went += 1;
+                settle(&mut gone[..went], group.after_split(count, goes), |other| other.count() < count);
+                step = history::step(total, rest, large, part.size);
+                self.shrunk[shrunk % 256] = kept as u8;
+                shrunk += usize::from(rest > 0);
+            }
+            groups[kept] = group.after_split(rest, step);
+            kept += usize::from(rest > 0);
+        }
+        split.end::<EXTRAS>(&mut model.network, tally);
+        for read in read..groups.len() {
+            groups[kept] = groups[read].after_split(groups[read].count(), UNTOUCHED);
+            kept += 1;
+        }
+        for &place in self.shrunk[..shrunk].iter().rev() {
+            sink(&mut groups[..kept], place.into());
+        }
+        self.used += went;
+        let kept = part.groups.start + kept;
         let middle = part.children.start + taken;
-        let small_part = Part { children: part.children.start..middle, groups: first..self.groups.len(), size: small };
+        let small_part = Part { children: part.children.start..middle, groups: first..self.used, size: small };
         *part = Part { children: middle..part.children.end, groups: part.groups.start..kept, size: large };
         small_part
     }
@@ -183,4 +219,15 @@ fn settle<T: Copy>(list: &mut [T], item: T, overtakes: impl Fn(&T) -> bool) {
         at -= 1;
     }
     list[at] = item;
+}
+
+/// Moves a group that has shrunk past the larger ones after it.
+#[inline(always)]
+fn sink(groups: &mut [Group], mut at: usize) {
+    let group = groups[at];
+    while at + 1 < groups.len() && groups[at + 1].count() > group.count() {
+        groups[at] = groups[at + 1];
+        at += 1;
+    }
+    groups[at] = group;
 }

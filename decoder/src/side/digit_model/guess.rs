@@ -56,7 +56,7 @@ impl Neighbours {
         self.recent.copy_within(1.., 0);
         self.recent[FOLLOWERS] = (role, value, end);
         let (key_role, key, key_end) = self.recent[0];
-        if let Some(role) = key_role.filter(|_| end - key_end <= CLOSE) {
+        if let Some(role) = key_role.filter(|_| end.wrapping_sub(key_end) <= CLOSE) {
             if self.followers.len() > capacity {
                 self.followers.clear();
             }

@@ -6,14 +6,12 @@ mod network;
 mod predictor;
 
 use crate::base::arithmetic::Decoder;
-use crate::base::select::select;
 use crate::base::varint;
 use crate::base::vector::{Path, Vector, Vectorised};
 use crate::error::{Result, require};
-use crate::host::{self, Host, Stage};
+use crate::host::{self, Host, Meter, Stage};
 use alloc::vec::Vec;
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use predictor::Predictor;
+pub use predictor::{Predictor, memory};
 
 /// Progress is reported, and the stream checked, after about this much of a lane's text.
 const STRIDE: usize = 1 << 20;
@@ -33,13 +31,13 @@ impl<'a> Digits<'a> {
         }
         let (size, layout) = (varint::read(&mut payload)?, varint::read(&mut payload)?);
         let (lanes, scale) = (layout / 16 + 1, layout % 16);
-        require(size > 0 && lanes <= 64 && (scale == 0 || lanes << scale <= size / 64))?;
+        require(size > 0 && lanes <= 64 && allows(size, lanes, scale))?;
         Ok(Self { size, scale, streams: varint::streams(payload, lanes)? })
     }
 
     /// The most bytes that decoding takes, beyond the text.
     pub fn memory(&self) -> u64 {
-        self.streams.len() as u64 * predictor::memory(self.scale) as u64
+        self.streams.len() as u64 * memory(self.scale) as u64
     }
 
     /// Replaces the placeholders of `main` by the digits.
@@ -49,18 +47,21 @@ impl<'a> Digits<'a> {
         if self.size == 0 {
             return Ok(());
         }
-        let (path, done) = (Path::new(host), AtomicUsize::new(0));
-        let advance = |bytes| host.progress(Stage::Digits, done.fetch_add(bytes, Relaxed) + bytes, total);
-        advance(0);
+        let (path, meter) = (Path::new(host), Meter::start(host, Stage::Digits, total));
         let parts = main.chunks_mut(total.div_ceil(self.streams.len()));
         require(parts.len() == self.streams.len())?;
         let decode_lane = |(text, stream): (_, &&[u8])| {
             let mut coder = Decoder::new(stream);
-            path.dispatch(Lane { text, scale: self.scale, coder: &mut coder, advance: &advance });
+            path.dispatch(Lane { text, scale: self.scale, coder: &mut coder, meter: &meter });
             coder.finish()
         };
         host::map(host, parts.zip(&self.streams), decode_lane).into_iter().collect()
     }
+}
+
+/// Whether so many digits may have tables of this scale in each lane.
+pub fn allows(digits: usize, lanes: usize, scale: usize) -> bool {
+    scale == 0 || lanes << scale <= digits / 64
 }
 
 /// Counts the digits among at most 255 bytes, in a way that the compiler vectorises.
@@ -74,51 +75,45 @@ struct Lane<'a, 'b> {
     text: &'a mut [u8],
     scale: usize,
     coder: &'a mut Decoder<'b>,
-    advance: &'a dyn Fn(usize),
+    meter: &'a Meter<'a>,
 }
 
 impl Vectorised for Lane<'_, '_> {
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Self { text, scale, coder, advance } = self;
-        let mut predictor = Predictor::new(scale);
-        let (mut at, mut reported) = (0, 0);
-        while at < text.len() {
-            let rest = &text[at..];
-            if rest.first_chunk::<32>().is_some_and(|bytes| count_digits(bytes) == 0) {
-                at += 32;
-                continue;
-            }
-            let Some(gap) = rest.iter().position(u8::is_ascii_digit) else { break };
-            let number = predictor.start(text, at + gap);
-            at = number.end;
-            for byte in text[number].iter_mut().filter(|byte| byte.is_ascii_digit()) {
-                let digit = decode_digit(coder, &predictor.predict());
-                predictor.observe(digit);
-                *byte = b'0' + digit as u8;
-            }
-            if at - reported > STRIDE {
-                // A stream that has run out is refused when the coder is finished.
-                if coder.check().is_err() {
-                    return;
-                }
-                advance(at - reported);
-                reported = at;
-            }
-        }
-        advance(text.len() - reported);
+        restore(&mut Predictor::new(self.scale), self.coder, self.text, |bytes| self.meter.advance(bytes));
     }
 }
 
-/// Decodes a digit by halving the candidates. `below[d]` is the weight of the digits below `d`.
+/// Replaces the placeholders in a part of the text, and returns their number. No number sees beyond its part.
 #[inline(always)]
-fn decode_digit(coder: &mut Decoder, below: &[u32; 11]) -> usize {
-    let (mut low, mut end) = (0, 10);
-    while end - low > 1 {
-        let middle = (low + end) / 2;
-        let chance = u64::from(below[middle] - below[low]) * 65535 / u64::from(below[end] - below[low]);
-        let lower = coder.decide(chance as u32 + 1);
-        (low, end) = select(lower, (low, middle), (middle, end));
+pub fn restore(predictor: &mut Predictor, coder: &mut Decoder, text: &mut [u8], advance: impl Fn(usize)) -> usize {
+    let (mut at, mut reported, mut count) = (0, 0, 0);
+    while at < text.len() {
+        let rest = &text[at..];
+        if rest.first_chunk::<32>().is_some_and(|bytes| count_digits(bytes) == 0) {
+            at += 32;
+            continue;
+        }
+        let Some(gap) = rest.iter().position(u8::is_ascii_digit) else { break };
+        let number = predictor.start(text, at + gap);
+        at = number.end;
+        for byte in text[number].iter_mut().filter(|byte| byte.is_ascii_digit()) {
+            let below = predictor.predict();
+            let digit = coder.choose(10, |digit| below[digit]);
+            count += 1;
+            predictor.observe(digit);
+            *byte = b'0' + digit as u8;
+        }
+        if at - reported > STRIDE {
+            // A stream that has run out is refused when the coder is finished.
+            if coder.check().is_err() {
+                break;
+            }
+            advance(at - reported);
+            reported = at;
+        }
     }
-    low
+    advance(text.len() - reported);
+    count
 }

@@ -1,264 +1,147 @@
-//! What the model knows about a split and a count. Each feature selects one row of weights, by the low
-//! byte of its value.
+//! What the model knows about a split and a count. A dense feature selects a row by the low byte of its value, and its
+//! place in its list says which 256 rows it has. A hashed one has a number of its own, which goes into the hash.
+//!
+//! In a node w, c is the group's byte and d the next group's; a is the small side's byte and b the large side's.
 
-use super::extras::{EXTRAS_OF_COUNT, EXTRAS_OF_SPLIT};
 use super::network::{Network, Selection};
+use super::node::{Group, Node, Sides, Spelling, Tally};
+use crate::base::feature::named;
+use crate::base::logarithm::log;
 
-pub const COUNT_FEATURES: usize = 10;
-pub const SPLIT_FEATURES: usize = 6;
-/// The place in `NAMES` that follows the dense features and the four hashed ones.
-pub const FIRST_EXTRA: usize = COUNT_FEATURES + SPLIT_FEATURES + 4;
-
-/// The features in the order of the network: of a count, of a split, then the hashed ones of each, then the
-/// extras of each.
-pub const NAMES: [&str; FIRST_EXTRA + EXTRAS_OF_COUNT + EXTRAS_OF_SPLIT] = [
-    "sizes",
-    "balance",
-    "share",
-    "expected",
-    "fits",
-    "group-history",
-    "trail",
-    "group-byte",
-    "split-tally",
-    "drift",
-    "child-history",
-    "small-byte",
-    "large-byte",
-    "shape",
-    "sides",
-    "node-tally",
-    "left-context",
-    "pair",
-    "triple",
-    "right-context",
-    "long-left",
-    "across",
-    "right-triple",
-    "large-pair",
-    "next-pair",
-    "rival-groups",
-    "long-right",
-    "large-right",
-    "rival-children",
-];
-
-/// The rows of an interval that have the same byte c before them.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(8))]
-pub struct Group {
-    pub count: u32,
-    pub byte: u8,
-    /// How it divided in the last two splits of this node.
-    pub trail: u8,
-    /// How the cell that made it stood in its table. A group of one has no room for this, and holds 0.
-    pub history: u8,
-}
-
-/// The rows of a node w that go on with the same byte a.
-#[derive(Clone, Copy, Default)]
-pub struct Child {
-    pub size: u32,
-    pub byte: u8,
-    /// How the cell that made it stood in its table.
-    pub history: u8,
-}
-
-/// What is kept of a node's string w.
-#[derive(Clone, Copy, Default)]
-pub struct Spelling {
-    /// Its first three bytes, the first lowest.
-    pub start: u32,
-    /// Its last three bytes, the last lowest.
-    pub end: u32,
-    /// Its words after the first, up to 3; the letters at its start, up to 7; the letters at its end, up to 7.
-    pub shape: u8,
-}
-
-#[derive(Clone, Copy)]
-pub struct Node {
-    /// The length of w.
-    pub depth: u32,
-    pub size: u32,
-    pub spelling: Spelling,
-}
-
-/// The two sides of a split: their rows, their numbers of children, and the largest child of each.
-#[derive(Clone, Copy)]
-pub struct Sides {
-    pub small: u32,
-    pub large: u32,
-    pub small_children: u32,
-    pub large_children: u32,
-    pub small_child: Child,
-    pub large_child: Child,
-}
-
-/// Where the rows of a split's hashed features begin. A byte picks the row.
-#[derive(Clone, Copy)]
-pub struct Contexts {
-    /// left-context: the start of cw.
-    left: usize,
-    /// pair: c and a together, with the words between them.
-    pair: usize,
-    /// triple: c and a together, with the first byte of w.
-    triple: usize,
-    /// right-context: the end of wa.
-    right: usize,
-}
-
-impl Contexts {
-    #[inline(always)]
-    pub fn new(network: &Network, spelling: Spelling, sides: Sides) -> Self {
-        let between = u32::from(sides.small_children > 1) << 2 | u32::from(spelling.shape >> 6);
-        Self {
-            left: network.hashed_rows(1, spelling.start & 0xFFFF),
-            pair: network.hashed_rows(2, between << 8 | u32::from(sides.small_child.byte)),
-            triple: network.hashed_rows(3, (spelling.start & 255) << 8 | u32::from(sides.small_child.byte)),
-            right: Self::right(network, spelling),
-        }
-    }
-
-    #[inline(always)]
-    pub fn right(network: &Network, spelling: Spelling) -> usize {
-        network.hashed_rows(4, spelling.end & 0xFFFF)
-    }
-
-    #[inline(always)]
-    pub fn of_group(self, group: Group) -> [usize; 3] {
-        [self.left, self.pair, self.triple].map(|first| first + usize::from(group.byte))
-    }
-}
-
-/// Of the coded groups larger than one, how many stayed whole and how many were divided.
-#[derive(Clone, Copy, Default)]
-pub struct Tally {
-    pub whole: u32,
-    pub divided: u32,
-}
-
-impl Tally {
-    #[inline(always)]
-    pub fn note(&mut self, total: u32, count: u32) {
-        let divided = (count > 0) & (count < total);
-        self.whole += u32::from((total > 1) & !divided);
-        self.divided += u32::from(divided);
-    }
-}
-
-impl Spelling {
-    /// The spelling of cw, from that of a w of length `depth`.
-    #[inline(always)]
-    pub fn after(self, byte: u8, depth: u32) -> Self {
-        let (words, head, tail) = (self.shape >> 6, self.shape >> 3 & 7, self.shape & 7);
-        let letter = is_letter(byte);
-        Self {
-            start: (self.start & 0xFFFF) << 8 | u32::from(byte),
-            end: if depth < 3 { self.end | u32::from(byte) << (8 * depth) } else { self.end },
-            shape: (words + u8::from(!letter & (head > 0))).min(3) << 6
-                | (u8::from(letter) * (head + 1).min(7)) << 3
-                | (tail + u8::from(letter & (u32::from(tail) == depth))).min(7),
-        }
-    }
-}
-
-/// Whether a byte can be part of a word. Word codes and the bytes of other scripts can.
-#[inline(always)]
-pub fn is_letter(byte: u8) -> bool {
-    (byte != b'\n') & (byte.wrapping_sub(b' ') > 32) & ((byte | 32).wrapping_sub(b'{') > 3)
-}
-
-/// About 16 log2(x), for x from 1 to 2^31 - 1: the exponent and four more bits of the nearest `f32`.
-#[inline(always)]
-pub fn log(x: u32) -> i32 {
-    ((x as i32 as f32).to_bits() >> 19) as i32 - (127 << 4)
-}
+/// The dense features of a count come first, then those of a split.
+pub const OF_COUNT: usize = 10;
+pub const OF_SPLIT: usize = 6;
 
 /// A logarithm in half octaves, up to `top`.
 #[inline(always)]
-fn half_octaves(log: i32, top: i32) -> i32 {
-    (log >> 3).min(top)
+fn half_octaves(log: i32, top: i32) -> u32 {
+    (log >> 3).min(top) as u32
 }
 
-/// The number of bits in `x`, up to 7.
+/// right-context: a with the last two bytes of w. The walk fetches this row long before it is needed.
 #[inline(always)]
-fn bits(x: u32) -> i32 {
-    (32 - x.leading_zeros()).min(7) as i32
+pub fn right_context(network: &Network, spelling: Spelling, a: u8) -> usize {
+    network.hashed_rows(4, spelling.end & 0xFFFF) + usize::from(a)
 }
 
 #[inline(always)]
-pub fn of_split(node: Node, sides: Sides, contexts: Contexts, earlier: Tally) -> Selection<SPLIT_FEATURES, 1> {
-    let children = log(sides.large_children);
-    let Tally { whole, divided } = earlier;
+pub fn of_split<const LEAN: bool>(
+    network: &Network,
+    node: Node,
+    sides: Sides,
+    earlier: Tally,
+) -> Selection<OF_SPLIT, 1> {
+    let (children, [whole, divided]) = (log(sides.large_children), earlier.bits(3));
+    let several_small = u32::from(sides.small_children > 1);
     Selection {
         dense: [
-            // child-history: whether the small child has been drawn to particular bytes before.
-            sides.small_child.history.into(),
-            // small-byte, large-byte: which bytes are being told apart.
-            sides.small_child.byte.into(),
-            sides.large_child.byte.into(),
-            // shape: whether c and a are in one word, or how many words apart.
-            node.spelling.shape.into(),
-            // sides: the small side's size, and the mean size of a child on the large side.
-            half_octaves(log(sides.small), 15) * 16 + half_octaves(log(sides.large) - children, 15),
-            // node-tally: whether groups tend to stay whole in this node, with the children on each side.
-            half_octaves(children, 7) * 32
-                + i32::from(sides.small_children > 1) * 16
-                + bits(whole).min(3) * 4
-                + bits(divided).min(3),
+            // Whether the small child has been drawn to particular bytes before.
+            Some(named("child-history", sides.small_child.history)),
+            // Which bytes are being told apart.
+            Some(named("small-byte", sides.small_child.byte)),
+            Some(named("large-byte", sides.large_child.byte)),
+            // Whether c and a are in one word, or how many words apart.
+            Some(named("shape", node.spelling.shape)),
+            // The small side's size, and the mean size of a child on the large side.
+            (!LEAN).then_some(named(
+                "sides",
+                half_octaves(log(sides.small), 15) * 16 + half_octaves(log(sides.large) - children, 15),
+            ) as u8),
+            // Whether groups tend to stay whole in this node, with the children on each side.
+            (!LEAN).then_some(named(
+                "node-tally",
+                half_octaves(children, 7) * 32 + several_small * 16 + whole * 4 + divided,
+            ) as u8),
         ],
-        hashed: [contexts.right + usize::from(sides.small_child.byte)],
+        hashed: [named("right-context", right_context(network, node.spelling, sides.small_child.byte))],
     }
 }
 
+/// What all the counts of a split have in common, worked out once.
+#[derive(Clone, Copy)]
+pub struct Common {
+    /// Where the rows of each hashed feature begin. The byte c picks among them.
+    contexts: [usize; 3],
+    pub sides: Sides,
+    /// Whether each side has several children: 2 for the small one, and 1 for the large.
+    pub several: u32,
+    balance: i32,
+    depth: u32,
+}
+
+impl Common {
+    #[inline(always)]
+    pub fn new(network: &Network, node: Node, sides: Sides) -> Self {
+        let (start, a) = (node.spelling.start, u32::from(sides.small_child.byte));
+        let several_small = u32::from(sides.small_children > 1);
+        let words = u32::from(node.spelling.shape >> 6);
+        Self {
+            contexts: [
+                // c with the first two bytes of w.
+                network.hashed_rows(1, named("left-context", start & 0xFFFF)),
+                // c and a together, with the words between them.
+                network.hashed_rows(2, named("pair", several_small << 10 | words << 8 | a)),
+                // c and a together, with the first byte of w.
+                network.hashed_rows(3, named("triple", (start & 255) << 8 | a)),
+            ],
+            sides,
+            several: 2 * several_small + u32::from(sides.large_children > 1),
+            balance: log(sides.small) - log(sides.large),
+            depth: node.depth.min(15),
+        }
+    }
+
+    #[inline(always)]
+    pub fn rows(&self, group: Group) -> [usize; 3] {
+        self.contexts.map(|first| first + usize::from(group.byte()))
+    }
+}
+
+/// `small` and `large` are the rooms that are left, and `later` groups follow this one.
 #[inline(always)]
-pub fn of_count(
-    node: Node,
-    sides: Sides,
-    contexts: Contexts,
+pub fn of_count<const LEAN: bool>(
+    common: &Common,
     tally: Tally,
     group: Group,
     later: u32,
-    rooms: (u32, u32),
-) -> Selection<COUNT_FEATURES, 3> {
-    let (total, (small, large)) = (group.count, rooms);
+    (small, large): (u32, u32),
+) -> Selection<OF_COUNT, 3> {
+    let (total, sides) = (group.count(), &common.sides);
     let (log_total, log_small) = (log(total), log(small));
     let balance = log_small - log(large);
-    let several_large = i32::from(sides.large_children > 1);
-    let several_small = i32::from(sides.small_children > 1);
+    let [whole, divided] = tally.bits(7);
+    // Sizes have 31 bits, so a difference's sign compares them. The compiler makes far longer code of `<` and `==`.
+    let below = |less: u32, more: u32| less.wrapping_sub(more) >> 31;
+    let equal = |one: u32, other: u32| below(one ^ other, 1);
+    let fits = (below(1, later) * 2 + (common.several & 1)) * 2 + equal(total, sides.large_child.size);
+    let fits = ((fits * 2 + equal(total, sides.small)) * 2 + below(large, total)) * 2 + below(small, total);
+    let untouched = equal(small, sides.small) * 2 + equal(large, sides.large);
     Selection {
         dense: [
-            // sizes: the group against the room on the small side.
-            half_octaves(log_total, 15) * 16 + half_octaves(log_small, 15),
-            // balance: the ratio of the rooms, for the smallest groups apart.
-            (balance & !3) + (total - 1).min(3) as i32,
-            // share: the group against all that follow it, and their number.
-            ((log_total - log(small + large - total)) & !7) + half_octaves(log(later), 7),
-            // expected: the count if c and a had nothing to do with each other.
-            ((log_total + log_small - log(small + large)) & !3) + 2 * several_small + several_large,
-            // fits: whether the group would exactly fill a room, a side or a child.
-            i32::from(total == small)
-                + 2 * i32::from(total == large)
-                + 4 * i32::from(total > small)
-                + 8 * i32::from(total > large)
-                + 16 * i32::from(total == sides.small)
-                + 32 * i32::from(total == sides.large_child.size)
-                + 64 * several_large
-                + 128 * i32::from(later > 1),
-            // group-history: whether the group has been drawn to particular bytes before.
-            group.history.into(),
-            // trail: how it divided in this node's earlier splits.
-            group.trail.into(),
-            // group-byte: c.
-            group.byte.into(),
-            // split-tally: whether this split's earlier groups stayed whole, and whether each side is still empty.
-            bits(tally.whole) * 32
-                + bits(tally.divided) * 4
-                + 2 * i32::from(small == sides.small)
-                + i32::from(large == sides.large),
-            // drift: which side has been filling faster than its share, with the depth.
-            ((balance - log(sides.small) + log(sides.large)) >> 2).clamp(-8, 7) * 16 + node.depth.min(15) as i32,
+            // The group against the room on the small side.
+            Some(named("sizes", half_octaves(log_total, 15) * 16 + half_octaves(log_small, 15)) as u8),
+            // The ratio of the rooms, for the smallest groups apart.
+            (!LEAN).then_some(named("balance", balance as u32 & !3 | (total - 1).min(3)) as u8),
+            // The group against all that follow it, and their number.
+            Some(named("share", (log_total - log(small + large - total)) as u32 & !7 | half_octaves(log(later), 7))
+                as u8),
+            // The count if c and a had nothing to do with each other.
+            Some(named("expected", (log_total + log_small - log(small + large)) as u32 & !3 | common.several) as u8),
+            // Whether the group would exactly fill a room, a side or a child.
+            (!LEAN).then_some(named("fits", (fits * 2 + equal(total, large)) * 2 + equal(total, small)) as u8),
+            // Whether the group has been drawn to particular bytes before.
+            Some(named("group-history", group.history())),
+            // How it divided in this node's earlier splits.
+            Some(named("trail", group.trail())),
+            Some(named("group-byte", group.byte())),
+            // Whether this split's earlier groups stayed whole, and whether each side is still empty.
+            Some(named("split-tally", (whole * 8 + divided) * 4 + untouched) as u8),
+            // Which side has been filling faster than its share, with the depth.
+            (!LEAN)
+                .then_some(
+                    named("drift", (((balance - common.balance) >> 2).clamp(-8, 7) << 4) as u32 | common.depth) as u8
+                ),
         ],
-        hashed: contexts.of_group(group),
+        hashed: common.rows(group),
     }
 }

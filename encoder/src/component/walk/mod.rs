@@ -8,23 +8,15 @@ mod table;
 use crate::base::arithmetic::Encoder;
 use crate::base::vector::Path;
 use crate::component::bwt::Bwt;
-use crate::component::count_model::{Child, CountModel, Group, Network};
+use crate::component::count_model::{Child, CountModel, Network};
 use crate::host::{Host, Stage};
 use histogram::FirstBytes;
-use lane::Lane;
+use lane::{Lane, Shared};
 use queue::Level;
 use rayon::prelude::*;
 
 /// A level with this many entries is cut into lanes.
 const WIDE_LEVEL: usize = 1 << 13;
-
-/// What all the lanes read.
-struct Shared<'a> {
-    last: &'a [u8],
-    primary: u32,
-    first_bytes: FirstBytes,
-    path: Path,
-}
 
 /// The outcome of a walk.
 pub struct Walked {
@@ -90,14 +82,14 @@ fn root(frequencies: &[u32; 256], rows: &mut [u32]) -> Level {
     let mut lf = 1;
     for (byte, &count) in (0..=255).zip(frequencies).filter(|&(_, &count)| count > 0) {
         node.push(queue::child_entry(Child { size: count, byte, history: 0 }));
-        groups.push((Group { count, byte, ..Group::default() }, lf));
+        groups.push((count, byte, lf));
         lf += count;
     }
     node[0] = queue::node_entry(0, groups.len() as u32 + 1);
-    groups.sort_by_key(|(group, _)| !group.count);
+    groups.sort_by_key(|group| !group.0);
     let mut at = 0;
-    for (group, lf) in groups {
-        histogram::write(rows, &mut at, group, lf);
+    for (count, byte, lf) in groups {
+        histogram::write(rows, &mut at, count, byte.into(), lf);
     }
     vec![(0, node)]
 }

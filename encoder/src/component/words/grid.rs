@@ -5,7 +5,7 @@
 
 use super::sample::Sample;
 use super::token::Word;
-use crate::component::count_model::log;
+use crate::base::logarithm::log;
 use rayon::prelude::*;
 
 /// Kinds of neighbour: each of the commonest tokens, either capital flag, and all the rest.

@@ -3,8 +3,8 @@
 //! The measure is how often two bytes of a window are equal, and how often two pairs of bytes are. In noise the second
 //! is the square of the first. In text of any script it is about twice that.
 
+use crate::base::logarithm::log;
 use crate::component::bwt::count_bytes;
-use crate::component::count_model::log;
 use rayon::prelude::*;
 use std::ops::Range;
 

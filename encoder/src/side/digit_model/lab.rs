@@ -4,7 +4,7 @@ use super::{
     network::Feature,
     predictor::{PLACE, ROWS},
 };
-use crate::lab::without;
+use crate::base::feature::without;
 
 /// The contexts that keep histories on the full path, in their pairs.
 const HISTORIES: [[&str; 2]; 8] = [

@@ -7,13 +7,12 @@ mod network;
 mod predictor;
 
 use crate::base::arithmetic::Encoder;
-use crate::base::select::select;
 use crate::base::varint;
 use crate::base::vector::{Path, Vector, Vectorised};
-use crate::host::{Host, Stage};
-use predictor::Predictor;
+use crate::host::{Host, Meter, Stage};
+use crate::options::Tuning;
+pub use predictor::Predictor;
 use rayon::prelude::*;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// By default a block gets a lane for this much text or this many digits, up to eight. Lanes share nothing that they
 /// learn, so each costs bytes.
@@ -22,37 +21,44 @@ const DIGITS_PER_LANE: usize = 4_000_000;
 /// Progress is reported after about this much of a lane's text.
 const STRIDE: usize = 1 << 20;
 
-/// Codes the digits of `text`, in `lanes` parts or as many as suit its size. Without digits the payload is empty.
-pub fn encode(text: &[u8], lanes: Option<usize>, host: &dyn Host) -> Vec<u8> {
-    host.progress(Stage::Digits, 0, text.len());
-    let digits = text.chunks(255).map(|chunk| usize::from(count_digits(chunk))).sum();
+/// Codes the digits of `text`, in as many lanes as are asked for or suit its size. Without digits the payload is empty.
+pub fn encode(text: &[u8], tuning: Tuning, host: &dyn Host) -> Vec<u8> {
+    let (meter, digits) = (Meter::start(host, Stage::Digits, text.len()), count(text));
     let mut payload = Vec::new();
-    if digits > 0 {
-        let (lanes, scale) = layout(text.len(), digits, lanes);
-        let (path, done) = (Path::new(host), AtomicUsize::new(0));
-        let advance = |bytes| host.progress(Stage::Digits, done.fetch_add(bytes, Relaxed) + bytes, text.len());
-        let encode_lane = |text| {
-            let mut coder = Encoder::default();
-            path.dispatch(Lane { text, scale, coder: &mut coder, advance: &advance });
-            coder.finish()
-        };
-        let streams: Vec<_> = text.par_chunks(text.len().div_ceil(lanes)).map(encode_lane).collect();
-        varint::write(&mut payload, digits);
-        varint::write(&mut payload, (streams.len() - 1) * 16 + scale);
-        varint::write_streams(&mut payload, &streams);
+    if digits == 0 {
+        meter.advance(text.len());
+        return payload;
     }
-    host.progress(Stage::Digits, text.len(), text.len());
+    let lanes = lanes(text.len(), digits, tuning);
+    let scale = scale(text.len(), digits, lanes);
+    let encode_lane = |text| {
+        let (mut predictor, mut coder) = (Predictor::new(scale), Encoder::default());
+        Path::new(host).dispatch(Digits { predictor: &mut predictor, coder: &mut coder, text, meter: &meter });
+        coder.finish()
+    };
+    let streams: Vec<_> = text.par_chunks(text.len().div_ceil(lanes)).map(encode_lane).collect();
+    varint::write(&mut payload, digits);
+    varint::write(&mut payload, (streams.len() - 1) * 16 + scale);
+    varint::write_streams(&mut payload, &streams);
     payload
 }
 
-/// Chooses the number of lanes, and the scale of each lane's tables.
-fn layout(length: usize, digits: usize, lanes: Option<usize>) -> (usize, usize) {
+fn lanes(length: usize, digits: usize, tuning: Tuning) -> usize {
     let by_size = (length / BYTES_PER_LANE).max(digits / DIGITS_PER_LANE).clamp(1, 8);
     // The cap spares a tiny text many predictors, and makes sure that parts of equal length leave no lane empty.
-    let lanes = lanes.unwrap_or(by_size).min(length.isqrt() / 12).max(1);
+    tuning.lanes_or(by_size).min(length.isqrt() / 12).max(1)
+}
+
+/// The scale of each lane's tables.
+pub fn scale(length: usize, digits: usize, lanes: usize) -> usize {
     let budget = (32 << 20) + length / 4;
     let fits = |&scale: &usize| lanes * predictor::memory(scale) <= budget && lanes << scale <= digits / 64;
-    (lanes, (1..16).rev().find(fits).unwrap_or(0))
+    (1..16).rev().find(fits).unwrap_or(0)
+}
+
+/// The digits in a text.
+pub fn count(text: &[u8]) -> usize {
+    text.chunks(255).map(|chunk| usize::from(count_digits(chunk))).sum()
 }
 
 /// Counts the digits among at most 255 bytes, in a way that the compiler vectorises.
@@ -61,19 +67,18 @@ fn count_digits(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |count, byte| count.wrapping_add(u8::from(byte.is_ascii_digit())))
 }
 
-/// A part of the text, coded with its own predictor into its own stream.
-struct Lane<'a> {
-    text: &'a [u8],
-    scale: usize,
-    coder: &'a mut Encoder,
-    advance: &'a dyn Fn(usize),
+/// Codes the digits of a part of the text. No number sees beyond its part.
+pub struct Digits<'a> {
+    pub predictor: &'a mut Predictor,
+    pub coder: &'a mut Encoder,
+    pub text: &'a [u8],
+    pub meter: &'a Meter<'a>,
 }
 
-impl Vectorised for Lane<'_> {
+impl Vectorised for Digits<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Self { text, scale, coder, advance } = self;
-        let mut predictor = Predictor::new(scale);
+        let Self { predictor, coder, text, meter } = self;
         let (mut at, mut reported) = (0, 0);
         while at < text.len() {
             let rest = &text[at..];
@@ -86,27 +91,16 @@ impl Vectorised for Lane<'_> {
             at = number.end;
             for byte in text[number].iter().filter(|byte| byte.is_ascii_digit()) {
                 let digit = usize::from(byte - b'0');
-                encode_digit(coder, &predictor.predict(), digit);
+                let below = predictor.predict();
+                coder.choose(10, |digit| below[digit], digit);
                 predictor.observe(digit);
             }
             if at - reported > STRIDE {
-                advance(at - reported);
+                meter.advance(at - reported);
                 reported = at;
             }
         }
-        advance(text.len() - reported);
-    }
-}
-
-/// Codes a digit by halving the candidates. `below[d]` is the weight of the digits below `d`.
-#[inline(always)]
-fn encode_digit(coder: &mut Encoder, below: &[u32; 11], digit: usize) {
-    let (mut low, mut end) = (0, 10);
-    while end - low > 1 {
-        let middle = (low + end) / 2;
-        let chance = u64::from(below[middle] - below[low]) * 65535 / u64::from(below[end] - below[low]);
-        coder.decide(chance as u32 + 1, digit < middle);
-        (low, end) = select(digit < middle, (low, middle), (middle, end));
+        meter.advance(text.len() - reported);
     }
 }
 
@@ -117,10 +111,19 @@ mod tests {
     use crate::host::Quiet;
     use std::sync::Mutex;
 
+    fn asking(lanes: Option<usize>) -> Tuning {
+        Tuning { lanes, ..Tuning::default() }
+    }
+
+    fn layout(length: usize, digits: usize, asked: Option<usize>) -> (usize, usize) {
+        let lanes = lanes(length, digits, asking(asked));
+        (lanes, scale(length, digits, lanes))
+    }
+
     #[test]
     fn a_text_without_digits_has_an_empty_payload() {
-        assert_eq!(encode(b"", None, &Quiet), []);
-        assert_eq!(encode(b"no digits, none.", Some(4), &Quiet), []);
+        assert_eq!(encode(b"", asking(None), &Quiet), []);
+        assert_eq!(encode(b"no digits, none.", asking(Some(4)), &Quiet), []);
     }
 
     #[test]
@@ -155,7 +158,7 @@ mod tests {
         }
         let text = Random(1).text(3 * STRIDE, &[[b' '; 500].as_slice(), b"7"].concat());
         let listener = Listener(Mutex::default());
-        encode(&text, None, &listener);
+        encode(&text, asking(None), &listener);
         let heard = listener.0.into_inner().unwrap();
         assert!(heard.is_sorted() && heard.iter().any(|&done| 0 < done && done < text.len()));
         assert_eq!((heard[0], heard[heard.len() - 1]), (0, text.len()));

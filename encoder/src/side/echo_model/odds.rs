@@ -1,0 +1,69 @@
+//! Turns the slots' scores into weights, summed so that a slot can be coded, or drawn, as a column and then a shelf.
+
+use crate::base::select::select;
+use crate::base::vector::{Row, Vector};
+use alloc::{vec, vec::Vec};
+
+/// The best slot has a weight of 2^this, and none has less than 1.
+const TOP_BITS: i32 = 21;
+
+pub struct Odds {
+    /// Slot s is in column s % 16 of shelf s / 16.
+    pub scores: Vec<Row>,
+    /// The weight of the columns before each, and last that of all.
+    pub columns: [u32; 17],
+    /// In each column, the weight of the shelves before each, and last that of all.
+    pub shelves: Vec<[u32; 16]>,
+}
+
+impl Odds {
+    pub fn new(slots: usize) -> Self {
+        Self { scores: vec![Row::default(); slots / 16], columns: [0; 17], shelves: vec![[0; 16]; slots / 16 + 1] }
+    }
+
+    #[inline(always)]
+    pub fn best<V: Vector>(&self) -> i32 {
+        let mut best = V::splat(i16::MIN.into());
+        for scores in &self.scores {
+            best = best.max(scores.load());
+        }
+        best.store().into_iter().fold(i16::MIN, Ord::max).into()
+    }
+
+    /// A weight halves for each 256 that its score lacks, and falls in a straight line in between.
+    #[inline(always)]
+    pub fn weigh<V: Vector>(&mut self) {
+        let (best, mut sums) = (V::splat(self.best::<V>()), [0; 16]);
+        for (scores, shelf) in self.scores.iter().zip(&mut self.shelves[1..]) {
+            let most = V::splat(TOP_BITS << 8);
+            let lacks = most.minus(most.excess(best.minus(scores.load()))).store();
+            for (sum, lack) in sums.iter_mut().zip(lacks) {
+                let lack = u32::from(lack as u16);
+                *sum += ((512 - lack % 256) << (TOP_BITS - 9)).wrapping_shr(lack / 256);
+            }
+            *shelf = sums;
+        }
+        for (column, sum) in sums.into_iter().enumerate() {
+            self.columns[column + 1] = self.columns[column] + sum;
+        }
+    }
+
+    /// The weight before a slot, column by column, and its own.
+    #[inline(always)]
+    pub fn span(&self, slot: usize) -> (u32, u32) {
+        let before = self.shelves[slot / 16][slot % 16];
+        (self.columns[slot % 16] + before, self.shelves[slot / 16 + 1][slot % 16] - before)
+    }
+
+    /// The slot whose span holds `point`.
+    #[inline(always)]
+    pub fn slot_at(&self, point: u32) -> usize {
+        let column = self.columns[1..].iter().map(|&before| u32::from(before <= point)).sum::<u32>() as usize % 16;
+        let (point, mut shelf, mut step) = (point - self.columns[column], 0, self.scores.len() / 2);
+        while step > 0 {
+            shelf = select(self.shelves[shelf + step][column] <= point, shelf + step, shelf);
+            step /= 2;
+        }
+        shelf * 16 + column
+    }
+}

@@ -1,0 +1,21 @@
+//! The sizes of a lane's tables, which follow from its payload's setting and its length.
+
+/// A payload's setting. Its low two bits double the slots, and the next two the buckets.
+#[derive(Clone, Copy)]
+pub struct Settings(pub usize);
+
+impl Settings {
+    pub fn slots(self) -> usize {
+        128 << (self.0 % 4)
+    }
+
+    /// The buckets for a lane of so many bytes.
+    pub fn buckets(self, bytes: usize) -> usize {
+        (bytes / 16).clamp(1 << 16, 1 << 23) << (self.0 / 4 % 4)
+    }
+}
+
+/// How many words, and how many parts, a lane of so many bytes remembers.
+pub fn remembered(bytes: usize) -> usize {
+    (bytes / 32).clamp(1 << 8, 1 << 18)
+}

@@ -1,0 +1,89 @@
+//! The link model: takes the brackets of wiki links out of the text, and codes them from the words on both sides.
+
+mod predictor;
+
+use crate::base::arithmetic::Encoder;
+use crate::base::feature::show_weights;
+use crate::base::vector::{Vector, Vectorised};
+use crate::side::tokens::tokens;
+pub use predictor::Predictor;
+use predictor::{CLOSES, OPENS, may_open};
+
+/// Below a link in so many bytes, the model costs more than it saves.
+const BYTES_PER_LINK: usize = 2000;
+/// It takes about so many links to learn.
+const FEWEST_LINKS: usize = 500;
+
+/// Whether a text has links enough, going by every eighth part of it.
+pub fn pays(text: &[u8]) -> bool {
+    let links = |part: &[u8]| {
+        part.array_windows()
+            .filter(|[a, b, c]| *a == b'[' && *b == b'[' && c.is_ascii_alphanumeric() | (*c > 127))
+            .count()
+    };
+    8 * text.chunks(1 << 12).step_by(8).map(links).sum::<usize>() >= FEWEST_LINKS.max(text.len() / BYTES_PER_LINK)
+}
+
+/// Takes out each `[[` before a word that a link may open with, and the `]]` that closes it after a word, unless that
+/// would join two words. Returns what is left, and the places in it where they stood.
+pub fn strip(text: &[u8], short: usize) -> (Vec<u8>, Vec<u32>) {
+    let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte > 127;
+    let (mut stripped, mut places) = (Vec::with_capacity(text.len()), Vec::new());
+    let (mut copied, mut at, mut inside) = (0, 0, false);
+    // The model knows that a link is open for at least as long as `inside` does: it sees no more brackets and line ends.
+    while let Some(gap) = text[at..].iter().position(|&byte| matches!(byte, b'[' | b']' | b'\n')) {
+        at += gap;
+        stripped.extend_from_slice(&text[copied..at]);
+        copied = at;
+        let next_word = text.iter().skip(at + 2).take(16).take_while(|byte| in_word(byte)).count();
+        let is_taken = match (stripped.last().map(in_word), &text[at..]) {
+            (Some(false), &[b'[', b'[', first, ..]) => may_open(first, next_word, short),
+            (Some(true), [b']', b']', ..]) => inside && next_word == 0,
+            _ => false,
+        };
+        inside = text[at] == b'[' && (inside || is_taken);
+        if is_taken {
+            places.push(stripped.len() as u32);
+            (copied, at) = (at + 2, at + 1);
+        }
+        at += 1;
+    }
+    stripped.extend_from_slice(&text[copied..]);
+    (stripped, places)
+}
+
+impl Predictor {
+    pub fn show_weights(&self) {
+        show_weights("link rows", self.dense.iter().chain(&self.hashed));
+    }
+}
+
+/// Codes where the brackets of a stripped piece stood.
+pub struct Links<'a> {
+    pub predictor: &'a mut Predictor,
+    pub coder: &'a mut Encoder,
+    pub text: &'a [u8],
+    pub places: &'a [u32],
+}
+
+impl Vectorised for Links<'_> {
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let Self { predictor, coder, text, mut places } = self;
+        let (tokens, mut marks) = (tokens(text), 0);
+        predictor.code::<V>(text, &tokens, |at, asked, chance| {
+            // A gap's first decision asks about both marks.
+            if asked == OPENS | CLOSES {
+                marks = 0;
+                for (mark, place) in [(CLOSES, tokens[at - 1].end), (OPENS, tokens[at].start)] {
+                    if places.first() == Some(&place) {
+                        (marks, places) = (marks | mark, &places[1..]);
+                    }
+                }
+            }
+            coder.decide(chance, marks & asked > 0);
+            marks & asked > 0
+        });
+        assert!(places.is_empty(), "the model comes to every bracket that was taken out");
+    }
+}

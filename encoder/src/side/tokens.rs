@@ -1,0 +1,108 @@
+//! Cuts a piece of text into words, for the side models that work word by word.
+
+use crate::base::vector::Row;
+use alloc::{vec, vec::Vec};
+use core::array::from_fn;
+
+/// A one in each of eight bytes.
+const EACH: u64 = u64::MAX / 255;
+/// So many empty tokens stand before the first word and after the last, so that every word has neighbours.
+pub const MARGIN: usize = 8;
+
+/// A word: a run of letters, digits and bytes from 128 up.
+#[derive(Clone, Copy, Default)]
+pub struct Token {
+    pub start: u32,
+    pub end: u32,
+    /// A hash of its spelling, whatever the case of its first letter. The lowest bit says that this is a capital.
+    pub word: u32,
+    /// The last four bytes between it and the word before, the last highest.
+    pub gap: u32,
+}
+
+/// Hashes two numbers into one, whose high bits are the best.
+#[inline(always)]
+pub fn mix(first: u32, second: u32) -> u32 {
+    (first.rotate_left(15) ^ second).wrapping_mul(0x9e37_79b1)
+}
+
+/// Where a hash falls among `count` places.
+#[inline(always)]
+pub fn place(hash: u32, count: usize) -> usize {
+    ((u64::from(hash) * count as u64) >> 32) as usize
+}
+
+/// Rows of small numbers that differ enough for learning to start. Each has `bits` bits, its sign among them.
+pub fn seeds(count: usize, bits: u32) -> Vec<Row> {
+    (0..count as u32)
+        .map(|row| Row(from_fn(|unit| (fold(mix(row, unit as u32).into()) as i32 >> (32 - bits)) as i16)))
+        .collect()
+}
+
+#[inline(always)]
+fn fold(number: u64) -> u32 {
+    ((number ^ number >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
+}
+
+/// The eight bytes from `at` on, with zeros beyond either end of the text.
+#[inline(always)]
+pub fn eight(text: &[u8], at: usize) -> u64 {
+    u64::from_le_bytes(match text.get(at..at.wrapping_add(8)) {
+        Some(bytes) => bytes.try_into().unwrap(),
+        None => from_fn(|step| *text.get(at.wrapping_add(step)).unwrap_or(&0)),
+    })
+}
+
+/// A bit for each of eight bytes that belongs to a word. All are tested at once, in their top bits.
+#[inline(always)]
+fn word_bits(bytes: u64) -> u64 {
+    let between = |ascii: u64, first: u64, last: u64| (ascii + EACH * (128 - first)) & !(ascii + EACH * (127 - last));
+    let ascii = bytes & (EACH * 127);
+    let tops = (between(ascii | (EACH * 32), 97, 122) | between(ascii, 48, 57) | bytes) & (EACH * 128);
+    tops.wrapping_mul(0x0002_0408_1020_4081) >> 56
+}
+
+/// The hash of the word from `start` to `end`: of its length, its first eight bytes and its last eight.
+#[inline(always)]
+fn word(text: &[u8], start: usize, end: usize) -> u32 {
+    let (length, first) = (end - start, eight(text, start));
+    let capital = (first as u8).is_ascii_uppercase();
+    let head = (first | u64::from(capital) << 5) << (64 - 8 * length.min(8));
+    let tail = eight(text, end.wrapping_sub(8)) * u64::from(length > 8);
+    fold(head ^ u64::from(fold(tail ^ length as u64))) & !1 | u32::from(capital)
+}
+
+/// The words of `text`, between their margins. The margin after them begins at the text's end, with the last gap.
+#[inline(always)]
+pub fn tokens(text: &[u8]) -> Vec<Token> {
+    let (mut edges, mut carry) = (Vec::new(), 0);
+    for at in (0..=text.len()).step_by(64) {
+        let mut inside = 0;
+        for part in 0..8 {
+            inside |= word_bits(eight(text, at + 8 * part)) << (8 * part);
+        }
+        let mut changes = inside ^ (inside << 1 | carry);
+        carry = inside >> 63;
+        edges.extend((0..changes.count_ones()).map(|_| {
+            let edge = at + changes.trailing_zeros() as usize;
+            changes &= changes - 1;
+            edge
+        }));
+    }
+    let mut tokens = vec![Token::default(); edges.len() / 2 + 2 * MARGIN];
+    edges.extend([text.len(); 2 * MARGIN]);
+    let mut last_end = 0;
+    for (token, edges) in tokens[MARGIN..].iter_mut().zip(edges.chunks_exact(2)) {
+        let (start, end) = (edges[0], edges[1]);
+        let kept = (0xffff_ffff_0000_0000u64 >> (8 * (start - last_end).min(4))) as u32;
+        let gap = (eight(text, start.wrapping_sub(8)) >> 32) as u32 & kept;
+        *token = Token {
+            start: start as u32,
+            end: end as u32,
+            word: if start < end { word(text, start, end) } else { 0 },
+            gap,
+        };
+        last_end = end;
+    }
+    tokens
+}
