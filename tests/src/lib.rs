@@ -1,11 +1,13 @@
 //! What the tests that need both crates have in common.
 
+pub mod chain;
 pub mod forge;
 pub mod golden;
 pub mod inputs;
 pub mod noisy;
 pub mod random;
 pub mod snapshots;
+pub mod wordy;
 
 use stc_decoder::{Error, Host, Limits};
 use stc_encoder::{Options, Transform};

@@ -3,6 +3,7 @@
 //! The files alone say what a decoder must do. The [`catalogue`] says how each was first made.
 
 pub mod catalogue;
+mod echo;
 mod files;
 mod format_1;
 mod format_2;

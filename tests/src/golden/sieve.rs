@@ -8,7 +8,8 @@ use crate::{encode, noisy, with};
 use stc_decoder::Error;
 use stc_encoder::{Options, Transform};
 
-const SIEVE: u8 = 8;
+/// The number of the mode.
+pub const SIEVE: u8 = 8;
 
 /// A stored inner block, or a stored noise stream: both start with a 0.
 fn stored(bytes: &[u8]) -> Vec<u8> {

@@ -1,0 +1,64 @@
+//! Seeded inputs for the mode `echo`. Golden vectors depend on what these functions return: add to them, never change
+//! them.
+
+use crate::random::Random;
+
+/// The bytes of content in each piece of a block but the last.
+pub const PIECE: usize = 1 << 19;
+
+/// A word of three small letters or more. Each number has its own.
+pub fn word(number: usize) -> String {
+    let places = std::iter::successors(Some(number + 26 * 26), |rest| Some(rest / 26).filter(|&rest| rest > 0));
+    places.map(|rest| char::from(b'a' + (rest % 26) as u8)).collect()
+}
+
+/// `length` bytes of articles, each of which keeps to a few words out of a `vocabulary` of so many, with common words
+/// between them. About one word in `words_per_link` starts a link, and there are some years.
+pub fn articles(seed: u64, length: usize, vocabulary: usize, words_per_link: usize) -> Vec<u8> {
+    let (mut random, mut text) = (Random(seed), String::new());
+    while text.len() < length {
+        let topic: Vec<_> = (0..12).map(|_| word(7919 * random.below(vocabulary))).collect();
+        for _ in 0..20 + random.below(60) {
+            let (word, next) = (random.favour(&topic), random.favour(&topic));
+            let capital = word[..1].to_uppercase() + &word[1..];
+            text += &match random.below(8) {
+                kind if random.below(words_per_link) == 0 => match kind {
+                    0 => format!(" [[{word}]]"),
+                    1 => format!(" [[{capital} {next}]]"),
+                    2 => format!(" [[{capital}|{next}]]"),
+                    3 => format!(" [[{word}]]s"),
+                    _ => format!(" [[{capital}]]"),
+                },
+                0 => format!(". {capital}"),
+                1 if random.below(3) == 0 => format!(" in {}", 1950 + random.below(50)),
+                1..4 => format!(" {} {word}", random.favour(&["the", "of", "and", "a", "with"])),
+                _ => format!(" {word}"),
+            };
+        }
+        text += ".\n";
+    }
+    text.truncate(length);
+    text.into_bytes()
+}
+
+/// Just links enough, at the start of a text of up to two pieces and a half, for the encoder to use the link model.
+pub fn enough_links() -> Vec<u8> {
+    b" [[A]]".repeat(82)
+}
+
+/// So many brackets, line ends and short words, in any order.
+pub fn soup(random: &mut Random, count: usize) -> Vec<u8> {
+    let all = b"[[,]], ,a,Abc,[,],\n,qz,abc,abcd,|,Qz,QZ,1,1994,\xc3\xa9,\xff,\0,    ,sixteen6letters6";
+    let items: Vec<_> = all.split(|&byte| byte == b',').collect();
+    (0..count).flat_map(|_| *random.favour(&items)).copied().collect()
+}
+
+/// `start`, and then each of `cuts` around the end of a piece. Dots fill the rest, which costs next to nothing.
+pub fn across_pieces(start: &[u8], cuts: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)]) -> Vec<u8> {
+    let mut text = start.to_vec();
+    for (index, (before, after)) in cuts.iter().enumerate() {
+        text.resize((index + 1) * PIECE - before.as_ref().len(), b'.');
+        text.extend([before.as_ref(), after.as_ref()].concat());
+    }
+    text
+}
