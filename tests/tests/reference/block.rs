@@ -4,7 +4,7 @@ use crate::conventions::{Cause, Result, require};
 use crate::decomposition::{self, Mode};
 use crate::varint::{stream_list, take_varint};
 use crate::worked_example::Trace;
-use crate::{component, digit_model};
+use crate::{chain, component, digit_model};
 
 pub const LARGEST_CONTENT: u64 = 2047 << 20;
 
@@ -20,6 +20,7 @@ pub fn decode(mode: u8, body: &[u8]) -> Result<Vec<u8>> {
             let payloads = payloads(body, 2)?;
             digit_model::fill_in(stream(payloads[0])?, payloads[1])
         }
+        7 => chain::decode(body),
         _ => Err(Cause::Damaged("the mode is known")),
     }
 }
@@ -35,7 +36,7 @@ pub fn payloads(body: &[u8], count: usize) -> Result<Vec<&[u8]>> {
 }
 
 fn stream(payload: &[u8]) -> Result<Vec<u8>> {
-    if payload.is_empty() { Ok(Vec::new()) } else { component::decode(payload, &mut Trace::Off) }
+    if payload.is_empty() { Ok(Vec::new()) } else { component::decode(payload, false, &mut Trace::Off) }
 }
 
 fn joined(mode: Mode, payloads: &[&[u8]]) -> Result<Vec<u8>> {

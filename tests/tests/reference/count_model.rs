@@ -9,8 +9,9 @@ use crate::worked_example::{Trace, shown};
 
 pub type Row = [i16; 16];
 
-const GOLDEN_RATIO: u32 = 0x9e37_79b1;
+pub const GOLDEN_RATIO: u32 = 0x9e37_79b1;
 const FIRST_EXTRA_FEATURE: u32 = 5;
+const NOT_IN_A_LEAN_MODEL: [usize; 5] = [1, 4, 9, 14, 15];
 
 static SQUASH: LazyLock<[i32; 1024]> = LazyLock::new(|| {
     let (mut squash, mut odds) = ([0; 1024], 64520u64 << 16);
@@ -23,16 +24,29 @@ static SQUASH: LazyLock<[i32; 1024]> = LazyLock::new(|| {
 });
 
 /// The page's ⊕.
-fn plus(a: Row, b: Row) -> Row {
+pub fn plus(a: Row, b: Row) -> Row {
     from_fn(|i| a[i].saturating_add(b[i]))
 }
 
-fn scale(a: Row, k: i32) -> Row {
+pub fn gain(row: &mut Row, other: Row) {
+    *row = plus(*row, other);
+}
+
+pub fn scale(a: Row, k: i32) -> Row {
     a.map(|a| ((i32::from(a) * k + (1 << 14)) >> 15) as i16)
 }
 
-fn gate(a: Row, b: Row) -> Row {
+pub fn gate(a: Row, b: Row) -> Row {
     from_fn(|i| if b[i] > 0 { a[i] } else { 0 })
+}
+
+pub fn dot(a: Row, b: Row) -> i32 {
+    a.iter().zip(b).map(|(&a, b)| i64::from(a) * i64::from(b)).sum::<i64>() as i32
+}
+
+/// The chance that the head `o` gives.
+pub fn chance(hidden: Row, o: Row) -> i32 {
+    SQUASH[((dot(hidden, o) >> 19).clamp(-512, 511) + 512) as usize]
 }
 
 fn fade(table: &mut [Row], rows: &[usize]) {
@@ -111,6 +125,7 @@ pub struct CountModel {
     /// The page's H.
     hash_bits: u32,
     boost: u32,
+    lean: bool,
     dither: u32,
     splits: u32,
     lessons: u32,
@@ -120,10 +135,10 @@ pub struct CountModel {
 }
 
 impl CountModel {
-    pub fn new(dense: Vec<Row>, n: usize, boost: u32) -> Self {
+    pub fn new(dense: Vec<Row>, n: usize, boost: u32, lean: bool) -> Self {
         let l = n.ilog2();
         let hash_bits = boost + (l.max(10) - 4).min(l / 2 + 7).min(20);
-        Self { dense, hashed: vec![[0; 16]; (1 << hash_bits) + 256], hash_bits, boost, ..Self::default() }
+        Self { dense, hashed: vec![[0; 16]; (1 << hash_bits) + 256], hash_bits, boost, lean, ..Self::default() }
     }
 
     fn step(&self, a: Row, rate: i32) -> Row {
@@ -133,6 +148,7 @@ impl CountModel {
     /// Each hashed feature is its j, its key and its byte.
     fn select(&self, dense: &[usize], hashed_features: &[(u32, u32, u8)]) -> Selection {
         let mut rows = Selection { dense: dense.to_vec(), hashed: Vec::new(), extra: Vec::new() };
+        rows.dense.retain(|row| !(self.lean && NOT_IN_A_LEAN_MODEL.contains(&(row / 256))));
         for &(j, key, byte) in hashed_features {
             let hash = ((j << 24) + key).wrapping_mul(GOLDEN_RATIO) >> (32 - self.hash_bits);
             let row = hash as usize + usize::from(byte);
@@ -282,9 +298,7 @@ impl Decisions<'_, '_> {
     fn ask(&mut self, h: usize) -> bool {
         let model = &mut *self.model;
         let o = model.dense[4096 + h];
-        let product: i64 = self.hidden.iter().zip(o).map(|(&hidden, o)| i64::from(hidden) * i64::from(o)).sum();
-        let z = (product as i32 >> 19).clamp(-512, 511);
-        let chance = SQUASH[(z + 512) as usize];
+        let chance = chance(self.hidden, o);
         let yes = self.stream.decide(chance as u64);
         self.trace.append(|| format!(" ask({h}) at {chance} is {yes};"));
         let error = (65536 * i32::from(yes) - chance) >> 1;

@@ -31,10 +31,8 @@ pub fn fill_in(mut main: Vec<u8>, mut payload: &[u8]) -> Result<Vec<u8>> {
     let part_size = main.len().div_ceil(streams.len());
     require(main.len().div_ceil(part_size) == streams.len(), "there are as many parts as lanes")?;
     for (part, stream) in main.chunks_mut(part_size).zip(streams) {
-        let (mut state, mut stream, mut end) = (State::new(64 << scale), CodedStream::new(stream), 0);
-        while let Some(start) = (end..part.len()).find(|&place| part[place].is_ascii_digit()) {
-            end = state.decode_number(part, start, &mut stream);
-        }
+        let mut stream = CodedStream::new(stream);
+        State::new(64 << scale).decode_part(part, &mut stream);
         stream.close()?;
     }
     Ok(main)
@@ -62,7 +60,7 @@ fn plus(a: Row, b: Row) -> Row {
     from_fn(|u| a[u] + b[u])
 }
 
-struct State {
+pub struct State {
     /// The page's S.
     size: usize,
     rows: Vec<Row>,
@@ -116,7 +114,7 @@ fn extent(part: &[u8], start: usize) -> (Range<usize>, usize) {
 }
 
 impl State {
-    fn new(size: usize) -> Self {
+    pub fn new(size: usize) -> Self {
         let start = |r: usize, u: usize| f32::from(hash(0, (8 * r + u) as u32) as i8) / 4096.0;
         Self {
             size,
@@ -138,6 +136,15 @@ impl State {
         self.values[i as usize % 4096]
     }
 
+    /// Returns the number of digits.
+    pub fn decode_part(&mut self, part: &mut [u8], stream: &mut CodedStream) -> u64 {
+        let mut end = 0;
+        while let Some(start) = (end..part.len()).find(|&place| part[place].is_ascii_digit()) {
+            end = self.decode_number(part, start, stream);
+        }
+        part.iter().filter(|byte| byte.is_ascii_digit()).count() as u64
+    }
+
     /// Returns the place where the number ends.
     fn decode_number(&mut self, part: &mut [u8], start: usize, stream: &mut CodedStream) -> usize {
         let (places, length) = extent(part, start);
@@ -145,7 +152,7 @@ impl State {
         for (position, byte) in part[places.clone()].iter_mut().filter(|byte| byte.is_ascii_digit()).enumerate() {
             let features = self.features(&mut number, position);
             let prediction = self.predict(&features);
-            let digit = prediction.decode_digit(stream);
+            let digit = halve(&prediction.weight, stream);
             self.update_rows(&features, &prediction, digit);
             self.update_contexts(&mut number, &features, position, digit);
             *byte = b'0' + digit as u8;
@@ -376,20 +383,19 @@ fn code(seen: u32, d: usize) -> usize {
     equal_nibbles.fold(1 << (log(16 * seen + 1) / 4), |code, a| code | (1 << a))
 }
 
-impl Prediction {
-    fn decode_digit(&self, stream: &mut CodedStream) -> usize {
-        let weights = |candidates: Range<usize>| self.weight[candidates].iter().sum::<u64>();
-        let (mut low, mut end) = (0, 10);
-        while end - low > 1 {
-            let middle = (low + end) / 2;
-            if stream.decide(65535 * weights(low..middle) / weights(low..end) + 1) {
-                end = middle;
-            } else {
-                low = middle;
-            }
+/// Decodes one of the candidates that have these weights.
+pub fn halve(weight: &[u64], stream: &mut CodedStream) -> usize {
+    let weights = |candidates: Range<usize>| weight[candidates].iter().sum::<u64>();
+    let (mut low, mut end) = (0, weight.len());
+    while end - low > 1 {
+        let middle = (low + end) / 2;
+        if stream.decide(65535 * weights(low..middle) / weights(low..end) + 1) {
+            end = middle;
+        } else {
+            low = middle;
         }
-        low
     }
+    low
 }
 
 #[derive(Clone, Copy, Default)]
@@ -418,7 +424,7 @@ impl Neighbours {
         self.recent.pop_front();
 
         let oldest = self.recent[0];
-        if oldest.is_key && number.end - oldest.end <= 64 {
+        if oldest.is_key && (oldest.end..=oldest.end + 64).contains(&number.end) {
             if self.followers.len() > most_entries {
                 self.followers.clear();
             }

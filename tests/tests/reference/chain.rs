@@ -1,0 +1,120 @@
+//! Mode 7: pieces of the main stream go through the link model, the echo model and the digit model.
+
+use crate::arithmetic::CodedStream;
+use crate::block::LARGEST_CONTENT;
+use crate::conventions::{Result, require};
+use crate::echo_model::{EchoModel, plain_words};
+use crate::link_model::LinkModel;
+use crate::varint::{stream_list, take_varint};
+use crate::worked_example::Trace;
+use crate::{component, digit_model};
+
+pub const PIECE: usize = 1 << 19;
+
+pub struct Layout {
+    size: usize,
+    pub pace: u64,
+    lengths: Vec<usize>,
+}
+
+impl Layout {
+    pub fn read(mut payload: &[u8]) -> Result<Self> {
+        let size = take_varint(&mut payload)?;
+        require(size <= LARGEST_CONTENT, "a block has at most 2047 MiB")?;
+        let (size, pace) = (size as usize, take_varint(&mut payload)?);
+        let lengths = (0..size.div_ceil(PIECE)).map(|_| take_varint(&mut payload).map(|length| length as usize));
+        let layout = Self { size, pace, lengths: lengths.collect::<Result<_>>()? };
+        require(payload.is_empty(), "a layout has no bytes left")?;
+        require(layout.pieces_of_a_lane() > 0, "a side lane has a piece")?;
+        require(layout.pieces_of_a_lane() <= layout.lengths.len().max(1), "pace / 2 is at most the pieces, or 1")?;
+        require(layout.side_lanes() <= 64, "a chain has at most 64 side lanes")?;
+        let longest = size.min(PIECE);
+        require(layout.lengths.iter().all(|&length| length <= longest), "a stretch has at most min(size, 2^19) bytes")?;
+        Ok(layout)
+    }
+
+    fn pieces_of_a_lane(&self) -> usize {
+        (self.pace / 2) as usize
+    }
+
+    pub fn side_lanes(&self) -> usize {
+        self.lengths.len().div_ceil(self.pieces_of_a_lane())
+    }
+
+    fn lane_bytes(&self) -> usize {
+        self.size.min(PIECE.saturating_mul(self.pieces_of_a_lane()))
+    }
+}
+
+/// A step's payload that is not empty.
+pub struct Step<'a> {
+    count: u64,
+    pub setting: usize,
+    streams: Vec<&'a [u8]>,
+}
+
+impl<'a> Step<'a> {
+    pub fn read(mut payload: &'a [u8], streams: usize) -> Result<Option<Self>> {
+        if payload.is_empty() {
+            return Ok(None);
+        }
+        let (count, setting) = (take_varint(&mut payload)?, take_varint(&mut payload)?);
+        require(count > 0, "a step's count is not 0")?;
+        require(setting <= 15, "a step's setting is at most 15")?;
+        Ok(Some(Self { count, setting: setting as usize, streams: stream_list(payload, streams)? }))
+    }
+
+    /// Takes each side lane's pieces through a fresh model. `restore` returns what it put back.
+    fn run<Model>(
+        &self,
+        pieces: &mut [Vec<u8>],
+        layout: &Layout,
+        fresh: impl Fn() -> Model,
+        restore: impl Fn(&mut Model, &mut Vec<u8>, &mut CodedStream) -> u64,
+    ) -> Result<()> {
+        let mut count = 0;
+        for (lane, stream) in pieces.chunks_mut(layout.pieces_of_a_lane()).zip(&self.streams) {
+            let (mut model, mut stream) = (fresh(), CodedStream::new(stream));
+            for piece in lane {
+                count += restore(&mut model, piece, &mut stream);
+                require(piece.len() <= PIECE, "a piece has at most 2^19 bytes after any step")?;
+            }
+            stream.close()?;
+        }
+        require(count == self.count, "a step's count is the sum over all pieces")
+    }
+}
+
+pub fn decode(body: &[u8]) -> Result<Vec<u8>> {
+    let [layout, main, links, echoes, digits] = stream_list(body, 5)?[..] else { unreachable!() };
+    let layout = Layout::read(layout)?;
+    let (lanes, lane_bytes) = (layout.side_lanes(), layout.lane_bytes());
+    let main_size = if main.is_empty() { 0 } else { take_varint(&mut { main })? };
+    require(layout.lengths.iter().sum::<usize>() as u64 == main_size, "the stretches sum to the main stream")?;
+    let (links, echoes, digits) =
+        (Step::read(links, lanes)?, Step::read(echoes, lanes + 1)?, Step::read(digits, lanes)?);
+    if let Some(Step { count, setting: scale, .. }) = digits {
+        require(count <= layout.size as u64, "the digits' count is at most size")?;
+        require(scale == 0 || (lanes as u64) << scale <= count / 64, "side lanes * 2^scale is at most count / 64")?;
+    }
+
+    let main =
+        if main.is_empty() { Vec::new() } else { component::decode(main, layout.pace % 2 == 1, &mut Trace::Off)? };
+    let mut main = main.into_iter();
+    let mut pieces: Vec<Vec<u8>> = layout.lengths.iter().map(|&length| main.by_ref().take(length).collect()).collect();
+    if let Some(step) = links {
+        step.run(&mut pieces, &layout, || LinkModel::new(lane_bytes, step.setting), LinkModel::restore)?;
+    }
+    if let Some(step) = echoes {
+        let plain = plain_words(step.streams[lanes])?;
+        step.run(&mut pieces, &layout, || EchoModel::new(lane_bytes, step.setting, &plain), EchoModel::restore)?;
+    }
+    if let Some(step) = digits {
+        let fresh = || digit_model::State::new(64 << step.setting);
+        step.run(&mut pieces, &layout, fresh, |state, piece, stream| state.decode_part(piece, stream))?;
+    }
+    for (number, piece) in pieces.iter().enumerate() {
+        require(piece.len() == PIECE.min(layout.size - number * PIECE), "a piece ends with its own length")?;
+    }
+    Ok(pieces.concat())
+}

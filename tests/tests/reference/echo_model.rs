@@ -1,0 +1,392 @@
+//! Names a recent word for each `qz` and `Qz`.
+
+use std::array::from_fn;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use crate::arithmetic::CodedStream;
+use crate::conventions::{Result, require};
+use crate::count_model::{GOLDEN_RATIO, Row, dot, gain, gate, plus, scale};
+use crate::digit_model::halve;
+use crate::tokens::{Around, MARGIN, Token, bits, little_endian, mix, place, seeded, tokens, worn};
+use crate::varint::take_varint;
+use crate::walk::log;
+
+const ZEROS: Row = [0; 16];
+const H: Row = [4096, -4096, 4096, -4096, 4096, -4096, 4096, -4096, 4096, -4096, 4096, -4096, 4096, -4096, 4096, -4096];
+const ERROR_OF_A_DRAW: i32 = 8191;
+
+pub fn plain_words(mut stream: &[u8]) -> Result<BTreeSet<u64>> {
+    let (mut keys, mut next) = (BTreeSet::new(), 0u64);
+    while !stream.is_empty() {
+        let key = next.saturating_add(take_varint(&mut stream)?);
+        require(key < 1 << 20, "a plain word's key is below 2^20")?;
+        keys.insert(key);
+        next = key.saturating_add(1);
+    }
+    Ok(keys)
+}
+
+#[derive(Clone, Copy, Default)]
+struct Record {
+    vector: Row,
+    hash: u32,
+    last: u32,
+    uses: u32,
+    heat: u32,
+    wear: u32,
+    past: u16,
+    ending: usize,
+    habits: [u32; 4],
+    signs: [u32; 2],
+}
+
+#[derive(Clone)]
+struct Slot {
+    spelling: Vec<u8>,
+    record: Record,
+    manner: Row,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Part {
+    setting: Row,
+    manner: Row,
+}
+
+struct Place {
+    now: u32,
+    cap: u32,
+    contexts: [u32; 7],
+    parts: [usize; 8],
+    /// The page's S.
+    setting: Row,
+    /// The page's M.
+    manner: Row,
+    signs: [u32; 2],
+    /// The rows of features 8 to 12.
+    gate_rows: [usize; 5],
+}
+
+/// What scoring finds for a slot.
+struct Scored {
+    terms: Row,
+    score: i16,
+    /// The rows of features 0 to 7 and the `sum`, if the slot is proposed.
+    proposal: Option<([usize; 8], Row)>,
+}
+
+pub struct EchoModel<'a> {
+    plain: &'a BTreeSet<u64>,
+    slots: Vec<Slot>,
+    /// The slot that owns each tag.
+    owners: BTreeMap<u16, usize>,
+    /// The slots but 0, the oldest first.
+    order: VecDeque<usize>,
+    former: Vec<Record>,
+    parts: Vec<Part>,
+    /// Each is a check and three tags.
+    buckets: Vec<[u16; 4]>,
+    habit_rows: Vec<Row>,
+    endings: Vec<Row>,
+    network: Vec<Row>,
+    echoes: u32,
+    anchor: u32,
+    earlier_words: usize,
+}
+
+fn tag(hash: u32) -> u16 {
+    (hash >> 16) as u16
+}
+
+fn near(d: u16, reach: u16) -> i16 {
+    (reach.saturating_sub(d) * (4096 / reach)) as i16
+}
+
+/// The page's scale, of one number.
+fn times(a: i16, k: i16) -> i16 {
+    ((i32::from(a) * i32::from(k) + (1 << 14)) >> 15) as i16
+}
+
+impl<'a> EchoModel<'a> {
+    pub fn new(lane_bytes: usize, setting: usize, plain: &'a BTreeSet<u64>) -> Self {
+        let (slots, r) = (128 << (setting % 4), (lane_bytes / 32).clamp(1 << 8, 1 << 18));
+        Self {
+            plain,
+            slots: vec![Slot { spelling: b"qz".to_vec(), record: Record::default(), manner: ZEROS }; slots],
+            owners: BTreeMap::new(),
+            order: (1..slots).collect(),
+            former: vec![Record::default(); r],
+            parts: vec![Part::default(); r],
+            buckets: vec![[0; 4]; (lane_bytes / 16).clamp(1 << 16, 1 << 23) << (setting / 4)],
+            habit_rows: vec![ZEROS; 4 * 256],
+            endings: seeded(4096, 10),
+            network: seeded(13 * 1024, 8),
+            echoes: 0,
+            anchor: 0,
+            earlier_words: 0,
+        }
+    }
+
+    /// Returns the number of echoes.
+    pub fn restore(&mut self, piece: &mut Vec<u8>, stream: &mut CodedStream) -> u64 {
+        let mut tokens = tokens(piece);
+        let kinds: Vec<_> = tokens.iter().map(|token| self.kind(&piece[token.start..token.end], token.word)).collect();
+        let (mut result, mut copied, echoes_before) = (Vec::new(), 0, self.echoes);
+        for at in (0..tokens.len()).filter(|&at| kinds[at] != 0) {
+            let Token { start, end, word, .. } = tokens[at];
+            let place = self.place(Around(&tokens, at), Around(&kinds, at), (at + self.earlier_words) as u32);
+            if kinds[at] == 1 {
+                let slot = self.admit(&piece[start..end], word & !1, &place);
+                self.note_use(slot, &place, place.cap);
+                continue;
+            }
+            let truth = self.decode_echo(&place, stream);
+            let Slot { spelling, record, .. } = &self.slots[truth];
+            tokens[at].word = record.hash + place.cap;
+            result.extend(&piece[copied..start]);
+            result.push(spelling[0] ^ (32 * place.cap as u8));
+            result.extend(&spelling[1..]);
+            copied = end;
+            self.anchor = record.last + 2;
+            self.note_use(truth, &place, 2 + place.cap);
+        }
+        result.extend(&piece[copied..]);
+        *piece = result;
+        self.earlier_words += tokens.len() - 2 * MARGIN;
+        (self.echoes - echoes_before).into()
+    }
+
+    fn kind(&self, bytes: &[u8], word: u32) -> u32 {
+        match bytes {
+            b"qz" | b"Qz" => 2,
+            _ => u32::from((3..=32).contains(&bytes.len()) && !self.plain.contains(&u64::from(word >> 12))),
+        }
+    }
+
+    fn find(&self, tag: u16) -> usize {
+        self.owners.get(&tag).copied().unwrap_or(0)
+    }
+
+    fn bucket(&self, context: u32) -> usize {
+        place(context, self.buckets.len())
+    }
+
+    fn tags(&self, context: u32) -> [u16; 3] {
+        let [check, tags @ ..] = self.buckets[self.bucket(context)];
+        if check == context as u16 { tags } else { [0; 3] }
+    }
+
+    fn place(&self, t: Around<Token>, kind: Around<u32>, now: u32) -> Place {
+        let mask = |i: isize| if kind[i] == 0 { t[i].word } else { t[i].cap() };
+        let cap = t[0].cap();
+        let (left, right) = (mix(t[-1].word, t[0].gap), mix(mask(1), !t[1].gap));
+        let two = mix(left, t[-2].word);
+        let three_left = mix(two ^ t[-1].gap, t[-3].word);
+        let two_right = mix(right ^ t[2].gap, mask(2));
+        let frame = mix(mix(mask(-1) ^ t[0].gap, mask(-2)), right ^ cap);
+        let contexts = [left, right, mix(left, right), two, three_left, two_right, frame];
+
+        let pattern = 24 * kind[-1] + 8 * kind[1] + 4 * t[-1].cap() + 2 * cap + t[1].cap();
+        let word_after = mix(t[1].word, t[1].gap);
+        let (gap_before, gap_after) = (2 * (t[0].gap >> 16) + cap, t[1].gap.rotate_left(1) ^ cap);
+        let keys = [left, word_after, gap_before, gap_after, mask(-1) ^ (2 * cap), mask(-2), mask(2), pattern];
+        let parts: [usize; 8] = from_fn(|p| place(mix(keys[p], p as u32 + 1), self.parts.len()));
+
+        let nearer = [-1, -2].into_iter().find(|&i| kind[i] != 0).unwrap_or(-3);
+        let gates = [t[0].gap >> 16, t[1].gap, mask(-1), mask(1)].map(|x| mix(x, 0) >> 22);
+        Place {
+            now,
+            cap,
+            contexts,
+            parts,
+            setting: parts.iter().map(|&part| self.parts[part].setting).fold(ZEROS, plus),
+            manner: parts.iter().map(|&part| self.parts[part].manner).fold(ZEROS, plus),
+            signs: [mix(t[0].gap, t[1].gap) >> 16, t[nearer].word >> 16],
+            gate_rows: from_fn(|i| 1024 * (8 + i) + if i == 0 { pattern } else { gates[i - 1] } as usize),
+        }
+    }
+
+    /// Gives a word that is spelled out its slot.
+    fn admit(&mut self, word: &[u8], hash: u32, here: &Place) -> usize {
+        let mut slot = self.find(tag(hash));
+        if slot == 0 {
+            slot = self.order[0];
+            self.owners.retain(|_, owner| *owner != slot);
+            self.owners.insert(tag(hash), slot);
+        }
+        self.slots[slot].spelling = word.to_vec();
+        self.slots[slot].spelling[0].make_ascii_lowercase();
+
+        let (old, r) = (self.slots[slot].record, self.former.len());
+        if old.hash != hash {
+            let home = &mut self.former[place(old.hash, r)];
+            if home.hash == old.hash || home.uses <= old.uses {
+                *home = old;
+            } else {
+                home.uses -= 1;
+            }
+            let mut record = self.former[place(hash, r)];
+            if record.hash != hash {
+                let ending = place(mix(little_endian(&word[word.len() - 2..]) as u32, 0), 4096);
+                record = Record { hash, ending, vector: self.endings[ending], ..Record::default() };
+            }
+            if record.uses < 100 {
+                gain(&mut record.vector, scale(here.setting, 4000 / (1 + record.uses as i32)));
+            }
+            self.slots[slot].record = record;
+        }
+        slot
+    }
+
+    fn decode_echo(&mut self, here: &Place, stream: &mut CodedStream) -> usize {
+        let mut scored: Vec<_> = self.slots.iter().map(|slot| self.score(slot, here)).collect();
+        self.propose(&mut scored, here);
+        let highest = highest_score(&scored);
+        let lacks = scored.iter().map(|slot| (highest - i32::from(slot.score)).min(5376) as u64);
+        let weights: Vec<_> = lacks.map(|lack| ((512 - lack % 256) << 12) >> (lack / 256)).collect();
+
+        let shelves = |column: usize| weights[column..].iter().step_by(16).copied();
+        let column = halve(&from_fn::<u64, 16, _>(|column| shelves(column).sum()), stream);
+        let truth = 16 * halve(&shelves(column).collect::<Vec<_>>(), stream) + column;
+
+        self.echoes += 1;
+        let errors = self.draw(&weights, truth);
+        if !errors.is_empty() {
+            self.learn(&errors, &scored, here);
+        }
+        truth
+    }
+
+    fn score(&self, Slot { record, manner, .. }: &Slot, here: &Place) -> Scored {
+        let (m, cap) = (here.manner, here.cap as usize);
+        let mut terms = ZEROS;
+        terms[..4].copy_from_slice(&[8, 64, 512, 4096].map(|reach| near((here.now - record.last) as u16, reach)));
+        terms[4 + cap] = 4096;
+        terms[6] = near((record.last.wrapping_sub(self.anchor) as i16).unsigned_abs(), 32);
+        terms[7] = 4096 * i16::from(record.signs[0] == here.signs[0]);
+        terms[8] = 4096 * i16::from(record.signs[1] == here.signs[1]);
+
+        let score = [times(terms[6], m[6]), times(manner[4 + cap], 4096)]
+            .into_iter()
+            .chain((0..4).map(|u| times(manner[u].saturating_add(m[u]), terms[u])))
+            .chain((0..16).map(|u| times(record.vector[u], here.setting[u])))
+            .chain((7..=8).filter(|&u| terms[u] != 0).map(|u| m[u] >> 3))
+            .fold(0, i16::saturating_add);
+        Scored { terms, score, proposal: None }
+    }
+
+    fn propose(&self, scored: &mut [Scored], here: &Place) {
+        let best = highest_score(scored);
+        let (mut marks, mut fill) = (BTreeMap::<usize, u32>::new(), [0; 8]);
+        for (c, &context) in here.contexts.iter().enumerate() {
+            for (k, tag) in self.tags(context).into_iter().enumerate() {
+                *marks.entry(self.find(tag)).or_default() |= 1 << (3 * c + k);
+                if tag != 0 {
+                    fill[c] = 1 + k as u32;
+                }
+            }
+        }
+        marks.remove(&0);
+        for (slot, marks) in marks {
+            let Record { last, habits, .. } = self.slots[slot].record;
+            let Scored { terms, score, proposal } = &mut scored[slot];
+            let lack = ((best - i32::from(*score)) >> 7).min(31) as u32;
+            let values: [u32; 8] = from_fn(|f| match f {
+                0..=3 => 16 * ((marks >> (6 * f)) % 64) + 4 * fill[2 * f] + fill[2 * f + 1],
+                4 => 16 * (log((here.now - last) as usize) as u32 / 8).min(31) + habits[0] / 16,
+                5 => 2 * habits[1] + here.cap,
+                6 => habits[2],
+                _ => 4 * lack + 2 * u32::from(terms[7] > 0) + u32::from(terms[8] > 0),
+            });
+            let rows: [usize; 8] = from_fn(|f| 1024 * f + values[f] as usize);
+            let sum = here.gate_rows.iter().chain(&rows).map(|&row| self.network[row]).fold(ZEROS, plus);
+            *score = score.saturating_add((dot(gate(sum, sum), H) >> 16) as i16);
+            *proposal = Some((rows, sum));
+        }
+    }
+
+    /// The truth and each slot that was drawn, with their errors; or nothing, if there is no draw.
+    fn draw(&self, weights: &[u64], truth: usize) -> Vec<(usize, i32)> {
+        let stride = weights.iter().sum::<u64>().div_ceil(4);
+        let mut point = place(self.echoes.wrapping_mul(GOLDEN_RATIO), stride as usize) as u64;
+        let (mut errors, mut laid) = (vec![(truth, 0)], 0);
+        for slot in (0..16).flat_map(|column| (column..weights.len()).step_by(16)).filter(|&slot| slot != truth) {
+            laid += weights[slot];
+            let mut draws = 0;
+            while point < laid {
+                (draws, point) = (draws + 1, point + stride);
+            }
+            if draws > 0 {
+                errors[0].1 += ERROR_OF_A_DRAW * draws;
+                errors.push((slot, -ERROR_OF_A_DRAW * draws));
+            }
+        }
+        if errors.len() > 1 { errors } else { Vec::new() }
+    }
+
+    fn learn(&mut self, errors: &[(usize, i32)], scored: &[Scored], here: &Place) {
+        let age = 1 + self.echoes / 256;
+        let [mut a, mut b, mut c] = [ZEROS; 3];
+        for &(slot, error) in errors {
+            let Record { vector, wear, ending, habits, .. } = &mut self.slots[slot].record;
+            gain(&mut a, scale(*vector, error));
+            *wear = (*wear + u32::from(error.abs() > 12_000)).min(400);
+            gain(vector, scale(here.setting, (error * worn(4000, 1 + *wear)) >> 15));
+            let ending = &mut self.endings[*ending];
+            gain(ending, scale(from_fn(|u| vector[u].wrapping_sub(ending[u])), 64));
+            let g = scale(scored[slot].terms, error);
+            gain(&mut b, g);
+            for (k, &habit) in habits.iter().enumerate() {
+                gain(&mut self.habit_rows[256 * k + habit as usize], scale(g, 32 + worn(2400, age)));
+            }
+            if let Some((rows, sum)) = scored[slot].proposal {
+                let g = scale(gate(scale(H, error), sum), 240 + worn(4000, age));
+                gain(&mut c, g);
+                for row in rows {
+                    gain(&mut self.network[row], g);
+                }
+            }
+        }
+        for row in here.gate_rows {
+            gain(&mut self.network[row], c);
+        }
+        for part in here.parts {
+            let Part { setting, manner } = &mut self.parts[part];
+            let w = manner[15];
+            gain(setting, scale(a, worn(30_000, 8 + w as u32)));
+            gain(manner, scale(b, worn(8000, 8 + w as u32)));
+            manner[15] = w.saturating_add(1);
+        }
+    }
+
+    fn note_use(&mut self, slot: usize, here: &Place, how: u32) {
+        let Slot { record, manner, .. } = &mut self.slots[slot];
+        let distance = here.now - record.last;
+        let wait = if record.uses == 0 { 15 } else { bits(distance, 14) };
+        record.heat = (record.heat * 1000 / (1000 + distance) + 64).min(16384);
+        (record.last, record.signs) = (here.now, here.signs);
+        record.uses += 1;
+        record.past = (record.past << 2) + how as u16;
+        let b = |i: u32| u32::from(record.past >> i) % 2;
+        record.habits = [
+            16 * (log(record.heat as usize) as u32 / 8 - 12).min(15) + wait,
+            16 * ((bits(here.now, 32) - bits(record.uses, 32)).clamp(6, 21) - 6) + u32::from(record.past % 16),
+            16 * bits(record.uses, 15) + b(1) + 2 * b(5) + 4 * b(3) + 8 * b(7),
+            16 * (here.signs[0] % 16) + b(0) + 2 * b(4) + 4 * b(2) + 8 * b(6),
+        ];
+        *manner = (0..4).map(|k| self.habit_rows[256 * k + record.habits[k] as usize]).fold(ZEROS, plus);
+        if slot != 0 {
+            self.order.retain(|&other| other != slot);
+            self.order.push_back(slot);
+        }
+        let tag = tag(record.hash);
+        for context in here.contexts {
+            let (bucket, tags) = (self.bucket(context), self.tags(context));
+            self.buckets[bucket] = [context as u16, tag, tags[0], tags[1]];
+        }
+    }
+}
+
+fn highest_score(scored: &[Scored]) -> i32 {
+    scored.iter().map(|slot| slot.score).max().expect("there are slots").into()
+}
