@@ -30,6 +30,11 @@ const MAIN_DIGITS: &str = "the main stream has no other digit";
 const DIGIT_COUNT: &str = "size is the number of digit bytes";
 const DIGIT_PAYLOAD: &str = "the digit payload is empty just when there are no digit bytes";
 const FIELD_END: &str = "a field ends within the bytes that hold it";
+const STRETCH: &str = "a stretch has at most min(size, 2^19) bytes";
+const STRETCHES: &str = "the stretches sum to the main stream";
+const PIECE_LENGTH: &str = "a piece ends with its own length";
+const SETTING: &str = "a step's setting is at most 15";
+const STEP_COUNT: &str = "a step's count is the sum over all pieces";
 const INNER_SIZE: &str = "the inner block has the size that the plan takes";
 const NOISE_SIZE: &str = "stored noise has the size that the plan takes";
 
@@ -79,6 +84,39 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("model-digits-missing", DIGIT_PAYLOAD, Unreadable),
     ("model-digits-left", DIGIT_COUNT, Faulty("model-digits-left-alone")),
     ("model-digits-left-alone", DIGIT_COUNT, Sound),
+    ("echo-in-version-1", VERSION, Sound),
+    ("echo-payloads-missing", FIELD_END, Unreadable),
+    ("echo-over-2047-mib", "a block has at most 2047 MiB", Bound),
+    ("echo-lane-of-0-pieces", "a side lane has a piece", Unreadable),
+    ("echo-lane-over-the-pieces", "pace / 2 is at most the pieces, or 1", Sound),
+    ("echo-65-lanes", "a chain has at most 64 side lanes", Bound),
+    ("echo-layout-short", FIELD_END, Unreadable),
+    ("echo-layout-with-bytes-left", "a layout has no bytes left", Sound),
+    ("echo-length-over-the-size", STRETCH, Bound),
+    ("echo-length-over-a-piece", STRETCH, Bound),
+    ("echo-main-stream-short", STRETCHES, Unreadable),
+    ("echo-main-stream-with-bytes-left", STRETCHES, Sound),
+    ("echo-piece-short", PIECE_LENGTH, Sound),
+    ("echo-piece-long", PIECE_LENGTH, Sound),
+    ("echo-links-over-a-piece", "a piece has at most 2^19 bytes after any step", Bound),
+    ("echo-count-0-spelled-out", "a step's count is not 0", Sound),
+    ("echo-side-without-its-setting", FIELD_END, Unreadable),
+    ("echo-link-setting-16", SETTING, Sound),
+    ("echo-echo-setting-over-15", SETTING, Sound),
+    ("echo-digit-setting-16", SETTING, Bound),
+    ("echo-scale-over-the-digits", "side lanes * 2^scale is at most count / 64", Sound),
+    ("echo-digits-over-the-size", "the digits' count is at most size", Bound),
+    ("echo-link-count", STEP_COUNT, Sound),
+    ("echo-echo-count", STEP_COUNT, Sound),
+    ("echo-digit-count", STEP_COUNT, Sound),
+    ("echo-plain-key-over-20-bits", "a plain word's key is below 2^20", Sound),
+    ("echo-plain-list-short", FIELD_END, Unreadable),
+    ("echo-stream-past-its-payload", "a stream ends within its list", Unreadable),
+    ("echo-links-with-bytes-left", STREAM_END, Sound),
+    ("echo-echoes-with-bytes-left", STREAM_END, Sound),
+    ("echo-digits-with-bytes-left", STREAM_END, Sound),
+    ("echo-stream-short", STREAM_END, Sound),
+    ("echo-closing-bits", "a coded stream has its closing bits", Sound),
     ("sieve-in-version-1", VERSION, Sound),
     ("sieve-of-2048-streams", "a sieve has at most 2047 noise streams", Sound),
     ("sieve-without-an-inner-block", FIELD_END, Unreadable),
