@@ -1,6 +1,7 @@
 //! Holds the decoder against the encoder in mode 7.
 
 use stc_encoder::{Effort, Options, Transform};
+use stc_tests::chain::Chain;
 use stc_tests::forge::{self, LAST};
 use stc_tests::random::Random;
 use stc_tests::{encode, inputs, with};
@@ -134,4 +135,12 @@ fn state_crosses_from_piece_to_piece() {
 #[test]
 fn each_side_lane_starts_afresh() {
     assert_eq!(assert_restored(&two_pieces(0), &lean().lanes(2).unwrap()).side_lanes, 2);
+}
+
+#[test]
+fn an_odd_pace_leaves_a_boosted_model_whole() {
+    let input = linked_text(5, 500);
+    let archive = Chain { is_lean: true, ..Chain::of(&input, &with(Transform::Echo).best()) }.archive(&input);
+    assert_eq!(decode(&archive).as_ref(), Ok(&input));
+    assert_eq!(stc_tests::decode(&archive), Ok(input));
 }
