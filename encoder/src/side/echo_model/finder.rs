@@ -11,10 +11,8 @@ const SAMPLE_PARTS: usize = 96;
 const SAMPLE_PART: usize = 1 << 17;
 /// A use comes soon if it is fewer than so many words after the last.
 const SOON: u64 = 500;
-/// A word comes in bursts if so many times more of its uses come soon than chance would have it.
-const BURST: u64 = 4;
 /// A word needs more uses than this to repay its place in the list of plain words.
-const FEWEST_USES: u64 = 50;
+const FEWEST_USES: u64 = 30;
 
 /// A use of a recent word.
 #[derive(Clone, Copy)]
@@ -23,6 +21,16 @@ pub struct Echo {
     start: u32,
     length: u8,
     pub slot: u16,
+}
+
+/// A word comes in bursts if so many times more of its uses come soon than chance would have it. The BWT learns little
+/// about a word from a short text, so there more words are better off as echoes.
+fn burst(size: usize) -> u64 {
+    match size {
+        ..4_000_000 => 2,
+        4_000_000..16_000_000 => 3,
+        _ => 4,
+    }
 }
 
 /// The keys, in rising order, of the words that should never echo: the common ones that do not come in bursts.
@@ -51,7 +59,7 @@ pub fn plain_words(content: &[u8]) -> Vec<usize> {
         let Tally { uses, soon, .. } = tallies[key];
         // With x uses expected in that stretch, about x / (1 + x / 2) of them come soon by chance.
         let (uses, soon, words) = (u64::from(uses), u64::from(soon), u64::from(words));
-        uses > FEWEST_USES && soon * (words + SOON * uses / 2) < BURST * SOON * uses * uses
+        uses > FEWEST_USES && soon * (words + SOON * uses / 2) < burst(content.len()) * SOON * uses * uses
     };
     (0..tallies.len()).filter(is_plain).collect()
 }
