@@ -10,8 +10,12 @@ const SHORTEST_CHAIN_BITS: u32 = 17;
 const MOST_CHAINS_BITS: u32 = 8;
 /// Below this size threads cost more than they save.
 const SMALLEST_THREADED: usize = 1 << 20;
+/// Suffix sorting gains nothing from more threads, and the library has faults above 1,024.
+const MOST_THREADS: usize = 16;
 /// Chains that one job of the check follows at once.
 const CHAINS_PER_JOB: usize = 24;
+/// Bytes that one job counts.
+const COUNTED_PER_JOB: usize = 1 << 22;
 
 /// A text's n + 1 suffixes, sorted into rows. Row 0 is the empty suffix.
 pub struct Bwt {
@@ -29,7 +33,7 @@ impl Bwt {
     /// The library's threaded sorting has had faults, and a wrong L would make an archive that cannot be decoded. So
     /// a threaded result is checked against the text, and made again on one thread if it is wrong.
     pub fn new(text: &[u8]) -> Self {
-        let threads = rayon::current_num_threads();
+        let threads = rayon::current_num_threads().min(MOST_THREADS);
         if threads > 1 && text.len() >= SMALLEST_THREADED {
             let mut bwt = Self::sort(text, threads);
             if bwt.restores(text) {
@@ -103,6 +107,15 @@ fn chain_length(size: usize) -> usize {
 
 /// The frequency of each byte.
 pub fn count_bytes(text: &[u8]) -> [u32; 256] {
+    let add = |sums: [u32; 256], counts: [u32; 256]| std::array::from_fn(|byte| sums[byte] + counts[byte]);
+    if text.len() <= COUNTED_PER_JOB {
+        count_part(text)
+    } else {
+        text.par_chunks(COUNTED_PER_JOB).map(count_part).reduce(|| [0; 256], add)
+    }
+}
+
+fn count_part(text: &[u8]) -> [u32; 256] {
     // Four counters a byte, so that a run does not wait on one.
     let mut counts = [[0; 4]; 256];
     let (quads, rest) = text.as_chunks::<4>();

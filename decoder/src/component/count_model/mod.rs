@@ -43,9 +43,12 @@ impl CountModel<'_> {
             + 4 * u32::from(lowest > 0)
             + 8 * u32::from(highest == small_room)
             + 16 * (split.common.several & 1);
-        let count = if self.decide(&mut pass, head) {
+        // Without a branch on the outcome, the lesson runs while the processor waits for it.
+        let count = if span == 1 {
+            highest - u32::from(self.decide(&mut pass, head))
+        } else if self.decide(&mut pass, head) {
             lowest
-        } else if span == 1 || self.decide(&mut pass, HIGHEST_HEADS + head) {
+        } else if self.decide(&mut pass, HIGHEST_HEADS + head) {
             highest
         } else if span == 2 {
             lowest + 1

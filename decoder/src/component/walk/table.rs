@@ -132,8 +132,8 @@ impl Table {
         part: &mut Part,
     ) -> Part {
         let children = &mut self.children[part.children.clone()];
-        let taken = if children.len() > PEELED_CHILDREN { halve(children, part.size) } else { 1 };
-        let small = children[..taken].iter().map(|placed| placed.child.size).sum();
+        let (taken, small) =
+            if children.len() > PEELED_CHILDREN { halve(children, part.size) } else { (1, children[0].child.size) };
         let large = part.size - small;
         let sides = Sides {
             small_child: children[taken - 1].child,
@@ -170,7 +170,9 @@ impl Table {
                 let goes = if taken > 1 { history::step(total, count, small, part.size) } else { 0 };
                 went += 1;
                 settle(&mut gone[..went], group.after_split(count, goes), |other| other.count() < count);
-                step = history::step(total, rest, large, part.size);
+                if sides.large_children > 1 {
+                    step = history::step(total, rest, large, part.size);
+                }
                 self.shrunk[shrunk % 256] = kept as u8;
                 shrunk += usize::from(rest > 0);
             }
@@ -194,12 +196,13 @@ impl Table {
     }
 }
 
-/// Moves the lighter half of the children, by byte, to the front, and returns their number. Neighbouring bytes tend to
+/// Moves the lighter half of the children, by byte, to the front, and returns their number and size. Neighbouring bytes tend to
 /// behave alike, above all in numeric data.
-fn halve(children: &mut [Placed], size: u32) -> usize {
+fn halve(children: &mut [Placed], size: u32) -> (usize, u32) {
     children.sort_by_key(|placed| placed.index);
     let mut taken = children.len() / 2;
-    if children[..taken].iter().map(|placed| placed.child.size).sum::<u32>() > size / 2 {
+    let front: u32 = children[..taken].iter().map(|placed| placed.child.size).sum();
+    if front > size / 2 {
         children.rotate_left(taken);
         taken = children.len() - taken;
     }
@@ -207,7 +210,7 @@ fn halve(children: &mut [Placed], size: u32) -> usize {
     for side in [small, large] {
         side.sort_by_key(|placed| placed.child.size);
     }
-    taken
+    (taken, front.min(size - front))
 }
 
 /// Puts `item` into a sorted list whose last place is free, before all the items that it `overtakes`.

@@ -172,6 +172,10 @@ impl Lane {
             for &cell in self.table.cells(index) {
                 let byte = usize::from(cell.byte());
                 let (total, lf) = (self.totals[byte], self.next_lf[byte]);
+                if total == 1 {
+                    histogram::write(rows, &mut at, 1, 0, lf);
+                    continue;
+                }
                 self.next_lf[byte] += cell.count();
                 let history = history::of_cell(cell.count(), total, child.size, node.size);
                 histogram::write(rows, &mut at, cell.count(), u32::from(cell.byte()) | history << 8, lf);

@@ -184,7 +184,9 @@ impl Table {
                 let goes = if taken > 1 { history::step(total, count, small, part.size) } else { 0 };
                 went += 1;
                 settle(&mut gone[..went], group.after_split(count, goes), |other| other.count() < count);
-                step = history::step(total, rest, large, part.size);
+                if sides.large_children > 1 {
+                    step = history::step(total, rest, large, part.size);
+                }
                 self.shrunk[shrunk % 256] = kept as u8;
                 shrunk += usize::from(rest > 0);
             }

@@ -120,22 +120,22 @@ impl Dictionary {
     fn apply(&self, text: &[u8]) -> Vec<u8> {
         let mut out = Vec::with_capacity(text.len());
         for token in tokens(text) {
-            match token.case {
-                Case::Plain => {}
-                Case::Capital => out.push(self.capital),
-                Case::AllCapitals => out.push(self.all_capitals),
-            }
+            // What may not be wanted is written and then cut off, which takes no branch.
+            out.push(if token.case == Case::Capital { self.capital } else { self.all_capitals });
+            out.truncate(out.len() - usize::from(token.case == Case::Plain));
             if let Some(code) = if token.bytes.len() == 1 { None } else { self.codes.get(&token.word) } {
                 out.extend_from_slice(&code.to_le_bytes()[..2]);
                 out.truncate(out.len() - 2 + (code >> 16) as usize);
-                continue;
-            }
-            for byte in token.bytes.iter().map(u8::to_ascii_lowercase) {
-                if self.roles[usize::from(byte)] != LITERAL {
-                    out.push(self.escape);
+            } else {
+                for byte in token.bytes.iter().map(u8::to_ascii_lowercase) {
+                    if self.roles[usize::from(byte)] != LITERAL {
+                        out.push(self.escape);
+                    }
+                    out.push(byte);
                 }
-                out.push(byte);
             }
+            out.push(b' ');
+            out.truncate(out.len() - usize::from(!token.is_spaced));
         }
         out
     }

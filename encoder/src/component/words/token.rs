@@ -36,28 +36,42 @@ pub struct Token<'a> {
     pub bytes: &'a [u8],
     pub word: Word,
     pub case: Case,
+    /// Whether a space follows, and has been taken with it. That nearly halves the number of tokens.
+    pub is_spaced: bool,
 }
 
+#[inline(always)]
 pub fn tokens(mut text: &[u8]) -> impl Iterator<Item = Token<'_>> {
-    std::iter::from_fn(move || {
-        let window = text
-            .first_chunk()
-            .copied()
-            .unwrap_or_else(|| std::array::from_fn(|at| text.get(at).map_or(0, |&byte| byte)));
-        let window = u128::from_le_bytes(window);
-        let (case, window, length) = match capitals(text) {
-            0 => (Case::Plain, window, small_letters(window)),
-            1 => (Case::Capital, window | 32, small_letters(window | 32)),
-            run => (Case::AllCapitals, window | (EACH * 32), run),
-        };
-        let length = length.clamp(1, LONGEST);
-        let bytes = text.split_off(..length)?;
-        Some(Token { bytes, word: Word(window & ((1 << (8 * length)) - 1) | (length as u128) << 120), case })
-    })
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let window = text
+                .first_chunk()
+                .copied()
+                .unwrap_or_else(|| std::array::from_fn(|at| text.get(at).map_or(0, |&byte| byte)));
+            let window = u128::from_le_bytes(window);
+            let (case, window, length) = match capitals(text) {
+                0 => (Case::Plain, window, small_letters(window)),
+                1 => (Case::Capital, window | 32, small_letters(window | 32)),
+                run => (Case::AllCapitals, window | (EACH * 32), run),
+            };
+            let length = length.clamp(1, LONGEST);
+            let bytes = text.split_off(..length)?;
+            let is_spaced = text.first() == Some(&b' ');
+            text = &text[usize::from(is_spaced)..];
+            Some(Token {
+                bytes,
+                word: Word(window & ((1 << (8 * length)) - 1) | (length as u128) << 120),
+                case,
+                is_spaced,
+            })
+        },
+    )
 }
 
 /// How many capitals the first token has. A run's flag would also raise a small letter after it, so the run leaves its
 /// last capital to that letter, and to whatever follows the end of this piece of text.
+#[inline(always)]
 fn capitals(text: &[u8]) -> usize {
     let run = text.iter().take(LONGEST).take_while(|byte| byte.is_ascii_uppercase()).count();
     run - usize::from(run > 1 && text.get(run).is_none_or(u8::is_ascii_lowercase))
@@ -105,7 +119,7 @@ mod tests {
         };
         let cut = |text: &str| tokens(text.as_bytes()).map(spelled).collect::<Vec<_>>().join("|");
         assert_eq!(cut("USA_XMLParser,A"), "*usa|_|*xml|^parser|,|^a");
-        assert_eq!(cut("CDs END"), "^c|^ds| |*en|^d");
+        assert_eq!(cut("CDs END"), "^c|^ds|*en|^d");
         assert_eq!(cut("ABCDEFGHIJKLMNOp."), "*abcdefghijklmn|^op|.");
     }
 }
