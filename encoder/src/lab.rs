@@ -12,7 +12,7 @@ pub const WEIGHT_UNIT: i16 = profile::WEIGHT_UNIT;
 /// Codes `text` as a main stream, starting from `weights`. Leaves what was learned in them, and returns the coded size.
 pub fn adapt(weights: &mut [[i16; 16]], text: &[u8]) -> usize {
     let source = Source::new(text.into(), Role::Main, &Quiet);
-    let mut network = Network::new(source.text.len(), 0);
+    let mut network = Network::new(source.text.len(), 0, false);
     network.dense.as_flattened_mut().iter_mut().zip(&*weights).for_each(|(row, weights)| row.0 = *weights);
     let walked = source.code(network, 1, &Quiet);
     weights.iter_mut().zip(walked.network.dense.as_flattened()).for_each(|(weights, row)| *weights = row.0);

@@ -86,8 +86,7 @@ impl<'a> Component<'a> {
             (0..size.div_ceil(bwt::chain_length(size))).map(|_| 1 + coders[0].uniform(size as u32)).collect();
         let frequencies = profile::decode_root(self.profile, &mut coders[0], size as u32)?;
         let first_bytes = FirstBytes::new(&frequencies);
-        let mut network = profile::network(self.profile, size, self.boost);
-        network.is_lean = self.is_lean;
+        let network = profile::network(self.profile, size, self.boost, self.is_lean);
         let lf = walk::walk(&frequencies, &first_bytes, restarts.remove(0), coders, network, self.widest, host)?;
         host.progress(Stage::InverseBwt, 0, size);
         restarts.push(0);

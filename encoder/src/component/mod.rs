@@ -43,8 +43,7 @@ pub fn encode(data: Cow<[u8]>, role: Role, tuning: Tuning, host: &dyn Host) -> V
     let lanes = tuning.lanes_or(default_lanes(size));
     let high_effort = tuning.effort.map_or(tuning.best || size >= HIGH_EFFORT_SIZE, |effort| effort == Effort::High);
     let boost = if high_effort && role != Role::LeanMain { boost(coded_size, lanes) } else { 0 };
-    let mut network = profile.network(coded_size, boost);
-    network.is_lean = role == Role::LeanMain;
+    let network = profile.network(coded_size, boost, role == Role::LeanMain);
     let walked = source.code(network, lanes, host);
     let (features, heads) = walked.network.dense.split_at(DENSE_FEATURES);
     show_weights("dense rows", features.as_flattened());

@@ -36,8 +36,8 @@ impl Profile {
     }
 
     /// The network that a component of `size` bytes starts with.
-    pub fn network(self, size: usize, boost: u32) -> Network {
-        let mut network = Network::new(size, boost);
+    pub fn network(self, size: usize, boost: u32, is_lean: bool) -> Network {
+        let mut network = Network::new(size, boost, is_lean);
         for table in &[LATIN205.1, GENERIC][..1 + usize::from(self == Self::Generic)] {
             add_weights(&mut network, table);
         }

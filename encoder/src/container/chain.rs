@@ -22,6 +22,8 @@ use rayon::prelude::*;
 const PIECE: usize = 1 << 19;
 /// From this size on the time is long, and by default the models give up what gains the least for its time.
 const HURRIED_SIZE: usize = 32_000_000;
+/// In a hurry, no link is taken out before a word in small letters of up to so many bytes.
+const HURRIED_SHORT: usize = 5;
 
 /// A piece of the content, and the echoes in it.
 struct Piece<'a> {
@@ -99,7 +101,7 @@ impl Plan {
             plain_keys,
             plain,
             echoes,
-            links: (link_model::pays(content) && !without("links")).then_some(if hurried { 3 } else { 0 }),
+            links: (link_model::pays(content) && !without("links")).then_some(if hurried { HURRIED_SHORT } else { 0 }),
         }
     }
 

@@ -137,7 +137,7 @@ pub struct CountModel {
 impl CountModel {
     pub fn new(dense: Vec<Row>, n: usize, boost: u32, lean: bool) -> Self {
         let l = n.ilog2();
-        let hash_bits = boost + (l.max(10) - 4).min(l / 2 + 7).min(20);
+        let hash_bits = boost + (l.max(10) - 4).min(l / 2 + 7).min(if lean { 15 } else { 20 });
         Self { dense, hashed: vec![[0; 16]; (1 << hash_bits) + 256], hash_bits, boost, lean, ..Self::default() }
     }
 

@@ -16,6 +16,8 @@ const RATE_PERIOD: u32 = 256;
 const FADE_PERIOD: u32 = 2039;
 /// What is left of a weight when it fades, out of 2^15.
 const FADE: i32 = 32768 - 64;
+/// A lean network has at most 2^this hashed rows, which then stay in the cache.
+const LEAN_HASH_BITS: u32 = 15;
 /// 2^32 over the golden ratio: its multiples are evenly spread.
 const GOLDEN: u32 = 0x9E37_79B1;
 
@@ -48,14 +50,15 @@ pub struct Network {
 
 impl Network {
     /// A network with all weights zero, for a component of `size` bytes. Any `boost`, up to 3, turns on the extra
-    /// features, and doubles the hashed rows so many times.
-    pub fn new(size: usize, boost: u32) -> Self {
-        let hash_bits = Self::hash_bits(size) + boost;
+    /// features, and doubles the hashed rows so many times. Only one without a boost can be lean.
+    pub fn new(size: usize, boost: u32, is_lean: bool) -> Self {
+        let is_lean = is_lean && boost == 0;
+        let hash_bits = Self::hash_bits(size).min(if is_lean { LEAN_HASH_BITS } else { u32::MAX }) + boost;
         Self {
             dense: vec![[Row::default(); 256]; DENSE_FEATURES + 1].try_into().ok().unwrap(),
             hashed: vec![Row::default(); (1 << hash_bits) + 256],
             extras: boost > 0,
-            is_lean: false,
+            is_lean,
             hash_shift: 32 - hash_bits,
             splits: 0,
             lessons: 0,

@@ -54,7 +54,7 @@ impl Lane {
         let (path, network) = (shared.path, &self.model.network);
         let kind = (network.is_lean, network.extras);
         let visit = Visit { lane: self, part, depth, rows, first_row, shared };
-        // Each set of features gets code of its own. The extra ones rule out a lean set.
+        // Each set of features gets code of its own.
         match kind {
             (_, true) => path.dispatch(With::<false, true>(visit)),
             (true, _) => path.dispatch(With::<true, false>(visit)),
