@@ -1,5 +1,7 @@
 //! Finds where a number ends, and its contexts: hashes of the text around it and of the numbers before it.
 
+use crate::base::feature::named;
+
 /// A longer run of digits is cut into numbers of this length, whose values an `f64` holds exactly.
 pub const LONGEST: usize = 15;
 
@@ -79,25 +81,33 @@ impl Number {
         let exact = |left: usize| digest(&window[REACH - left..REACH]);
         let [last, second_last, last_of_length] = earlier;
         let last_two = hash(hash(last, 1), second_last);
+        // Each also knows the number's form. Only those called exact see the digits of other numbers in the text.
         let mut contexts = [
-            exact(6),
-            last_two,
-            0,
-            around(0, 32),
-            exact(6),
-            exact(16),
-            around(36, 0),
-            last_of_length,
-            last ^ around(1, 1),
-            last_two ^ around(1, 0),
-            digest(&shape[word_end - 4..word_end]),
-            digest(&shape[word_start..word_start + 4]),
-            digest(&shape[word_end - 12..word_end]),
-            around(0, 8),
-            exact(3),
-            around(0, 3),
-            around(1, 1),
-            around(12, 3),
+            // The cheap path's pair.
+            named("cheap-exact-6", exact(6)),
+            named("cheap-last-two", last_two),
+            // The form alone, which is all that is left of a context that is left out.
+            named("form", 0),
+            // So many bytes on one side.
+            named("after-32", around(0, 32)),
+            named("exact-6", exact(6)),
+            named("exact-16", exact(16)),
+            named("before-36", around(36, 0)),
+            // The values of earlier numbers.
+            named("last-of-length", last_of_length),
+            named("last", last ^ around(1, 1)),
+            named("last-two", last_two ^ around(1, 0)),
+            // The nearest words. From here on each context also selects a gate.
+            named("letters-before", digest(&shape[word_end - 4..word_end])),
+            named("letters-after", digest(&shape[word_start..word_start + 4])),
+            named("words-before", digest(&shape[word_end - 12..word_end])),
+            // The nearest bytes.
+            named("after-8", around(0, 8)),
+            named("exact-3", exact(3)),
+            named("after-3", around(0, 3)),
+            named("around", around(1, 1)),
+            // Enough to tell one field of a record from another.
+            named("field", around(12, 3)),
         ];
         for (index, context) in (0..).zip(&mut contexts) {
             *context = hash(hash(*context, index), self.form);
@@ -109,7 +119,15 @@ impl Number {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::random::Random;
+    use crate::base::{feature::names_in, random::Random};
+
+    #[test]
+    fn the_indices_point_at_the_contexts_that_they_name() {
+        let names = names_in(|| _ = Number::at(b"7", 0).contexts(b"7", [0; 3]));
+        assert_eq!(names.len(), CONTEXTS);
+        let indices = [FORM, AROUND, FIELD, CONTEXTS - GATES];
+        assert_eq!(indices.map(|index| names[index]), ["form", "around", "field", "letters-before"]);
+    }
 
     #[test]
     fn a_number_takes_in_points_and_commas_only_between_digits() {

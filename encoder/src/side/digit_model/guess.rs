@@ -1,6 +1,7 @@
 //! Guesses at the value of a number, from the values of earlier ones.
 
-use std::{array::from_fn, collections::BTreeMap};
+use alloc::{collections::BTreeMap, vec::Vec};
+use core::array::from_fn;
 
 /// How many numbers after a key are guessed from it.
 const FOLLOWERS: usize = 6;

@@ -2,7 +2,6 @@
 
 mod contexts;
 mod guess;
-mod lab;
 mod network;
 mod predictor;
 

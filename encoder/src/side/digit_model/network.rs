@@ -6,7 +6,8 @@
 
 use super::contexts::hash;
 use crate::base::vector::prefetch;
-use std::array::from_fn;
+use alloc::vec::Vec;
+use core::array::from_fn;
 
 /// What each of the seven hidden units adds to the score. Learning these too gains nothing.
 const OUTPUT: [f32; 8] = [0.5, -0.5, 0.5, -0.5, 0.5, -0.5, 0.5, 0.0];

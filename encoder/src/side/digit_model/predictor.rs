@@ -3,19 +3,20 @@
 use super::{
     contexts::{AROUND, CONTEXTS, FIELD, FORM, GATES, LONGEST, Number, PAIRS, hash},
     guess::{Neighbours, distances},
-    lab::LeftOut,
     network::{Feature, Network},
 };
-use crate::base::{select::select, vector::prefetch};
-use std::{array::from_fn, ops::Range};
+use crate::base::{feature::named, select::select, vector::prefetch};
+use alloc::{vec, vec::Vec};
+use core::{array::from_fn, ops::Range};
 
 /// The features, in order: the cheap path's place, the pairs, the place, the ages, two direct ones, five guesses.
-pub const PLACE: usize = 1 + PAIRS;
+const PLACE: usize = 1 + PAIRS;
 const AGES: usize = PLACE + 1;
-const GUESSES: usize = AGES + 3;
+const DIRECT: usize = AGES + 1;
+const GUESSES: usize = DIRECT + 2;
 const FEATURES: usize = GUESSES + 5;
 /// The rows of each feature. More than 256, so that equal states of different features share no cache set.
-pub const ROWS: usize = 261;
+const ROWS: usize = 261;
 /// A history is the last three digits, in the low bits of its slot. The other bits tell whose it is.
 const HISTORY: u32 = 0xfff;
 /// How many of the last numbers are kept: few enough to stay in the cache.
@@ -32,7 +33,6 @@ pub fn memory(scale: usize) -> usize {
 pub struct Predictor {
     network: Network,
     features: [Feature; FEATURES],
-    left_out: LeftOut,
     /// The features and gates of the last prediction. The cheap path has no gates.
     used: Range<usize>,
     gates: Vec<usize>,
@@ -75,7 +75,6 @@ impl Predictor {
         Self {
             network: Network::new((FEATURES + 1) * ROWS + (128 << scale)),
             features: from_fn(|index| Feature { first: index * ROWS, states: from_fn(|digit| digit as u8) }),
-            left_out: LeftOut::from_environment(),
             histories: vec![0; 4096 << scale],
             latest: vec![0; (256 << scale) + 16],
             values: vec![0.0; RING],
@@ -125,8 +124,10 @@ impl Predictor {
             prefetch(&self.histories, self.slot(self.keys[context], 64));
         }
         // Longer beginnings are too rare to learn, and would crowd the others out.
-        let direct = [(FORM, AGES + 1), (AROUND, AGES + 2)].map(|(context, feature)| match position {
-            0..4 => FEATURES * ROWS + self.slot(self.keys[context].wrapping_mul(10), 2),
+        let direct =
+            [(named("direct-form", self.keys[FORM]), DIRECT), (named("direct-around", self.keys[AROUND]), DIRECT + 1)];
+        let direct = direct.map(|(key, feature)| match position {
+            0..4 => FEATURES * ROWS + self.slot(key.wrapping_mul(10), 2),
             _ => feature * ROWS,
         });
         if !self.cheap {
@@ -140,17 +141,17 @@ impl Predictor {
         self.network.learn(&self.gates, &self.features[self.used.clone()]);
 
         let place = if length < 6 { length * (length - 1) / 2 + position } else { 15 + position.min(9) };
-        self.features[if self.cheap { 0 } else { PLACE }].states = from_fn(|digit| (10 * place + digit) as u8);
+        self.features[if self.cheap { 0 } else { PLACE }].states =
+            named("place", from_fn(|digit| (10 * place + digit) as u8));
         self.used = if self.cheap { 0..2 } else { 2..FEATURES };
         self.gates.clear();
         if !self.cheap {
-            self.gates.extend_from_slice(&self.first_gates.map(|first| first + position));
-            [self.features[AGES + 1].first, self.features[AGES + 2].first] = direct;
+            self.gates.extend_from_slice(&named("gates", self.first_gates).map(|first| first + position));
+            [self.features[DIRECT].first, self.features[DIRECT + 1].first] = direct;
             self.tell_ages();
             self.tell_guesses();
         }
         self.tell_histories();
-        self.left_out.blank(&mut self.gates, &mut self.features);
         self.network.predict(&self.gates, &self.features[self.used.clone()])
     }
 
@@ -188,7 +189,7 @@ impl Predictor {
         for (state, latest) in self.features[AGES].states.iter_mut().zip(latest) {
             // The exponent of a float is a logarithm that vectorises.
             let octave = ((((self.index as u32 - latest) | 1).min(1 << 15) as i32 as f32).to_bits() >> 23) - 127;
-            *state = (class as u32 * 16 + octave) as u8;
+            *state = named("ages", class as u32 * 16 + octave) as u8;
         }
     }
 
@@ -198,7 +199,7 @@ impl Predictor {
         let Self { value, unit, index, number: Number { length, .. }, .. } = *self;
         for (source, context) in [FORM, FIELD].into_iter().enumerate() {
             let slot = self.slot(self.keys[context], 4);
-            let latest = std::mem::replace(&mut self.latest[slot], index as u32) as usize;
+            let latest = core::mem::replace(&mut self.latest[slot], index as u32) as usize;
             let rest = self.earlier(latest) - value;
             let same_beginning = (rest >= 0.0) & (rest < unit * 10.0);
             self.sources[source] = select(same_beginning, latest, self.sources[source]);
@@ -211,11 +212,18 @@ impl Predictor {
             (guess, (((doubt / unit * 16.0) as u32 | 1).ilog2() / 2).min(6) + 1)
         });
         let guesses = [
-            (self.earlier(alike), age),
-            (self.earlier(in_field), place),
-            (self.earlier(in_field) + self.earlier(index - 1) - self.earlier(in_field.wrapping_sub(1)), place),
-            (self.anchor * f64::from(numbers / (anchors + 1.0)), place),
-            (follower - 0.5, doubt),
+            // The last number that began the same way: of this form, and in this field.
+            named("near-alike", (self.earlier(alike), age)),
+            named("near-in-field", (self.earlier(in_field), place)),
+            // That one, moved as the number before it moved.
+            named(
+                "in-step",
+                (self.earlier(in_field) + self.earlier(index - 1) - self.earlier(in_field.wrapping_sub(1)), place),
+            ),
+            // The anchor, times the usual ratio in this role.
+            named("in-ratio", (self.anchor * f64::from(numbers / (anchors + 1.0)), place)),
+            // What followed the nearest values of a long number just before.
+            named("follower", (follower - 0.5, doubt)),
         ];
         for (feature, (guess, class)) in self.features[GUESSES..].iter_mut().zip(guesses) {
             feature.states = distances((guess + 0.5 - value) / unit, class);
