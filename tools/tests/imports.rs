@@ -13,7 +13,6 @@ fn assert_no_circles(roots: &[&str]) {
 }
 
 #[test]
-#[ignore = "the libraries still have circles"]
 fn the_libraries_have_none() {
     assert_no_circles(&["decoder/src/lib.rs", "encoder/src/lib.rs"]);
 }

@@ -42,3 +42,29 @@ pub fn names_in(work: impl FnOnce()) -> Vec<&'static str> {
     work();
     HEARD.take().unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests {
+    use std::{fs, path::Path};
+
+    /// The strings that the source files under `path` give to `named` and `without`.
+    fn switches(path: &Path) -> Vec<String> {
+        if path.is_dir() {
+            return fs::read_dir(path).unwrap().flat_map(|entry| switches(&entry.unwrap().path())).collect();
+        }
+        let source = fs::read_to_string(path).unwrap();
+        let code = source.split("\nmod tests {").next().unwrap();
+        let calls = ["named(", "without("].into_iter().flat_map(|call| code.split(call).skip(1));
+        calls.filter_map(|call| Some(call.trim_start().strip_prefix('"')?.split('"').next()?.to_owned())).collect()
+    }
+
+    #[test]
+    fn no_two_features_share_a_name() {
+        let mut names = switches(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
+        names.sort();
+        for one_of_each_model in ["node-tally", "in-step", "two-left", "link-left"] {
+            assert!(names.iter().any(|name| name == one_of_each_model), "{one_of_each_model} was not found");
+        }
+        assert_eq!(names.windows(2).find(|pair| pair[0] == pair[1]), None);
+    }
+}

@@ -145,3 +145,42 @@ pub fn of_count<const LEAN: bool>(
         hashed: common.rows(group),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::feature::names_in;
+    use crate::component::count_model::{Child, DENSE_FEATURES};
+
+    fn in_tables(name: &str) -> Vec<u8> {
+        std::fs::read(format!("{}/../tables/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    }
+
+    /// The names of the dense features, in the order of their rows.
+    fn dense_names() -> Vec<&'static str> {
+        let (network, node, child) = (Network::new(1, 0), Node::default(), Child::default());
+        let sides =
+            Sides { small: 2, large: 3, small_children: 1, large_children: 1, small_child: child, large_child: child };
+        let common = Common::new(&network, node, sides);
+        let of_count = names_in(|| _ = of_count::<false>(&common, Tally(0), Group::new(2, 0), 1, (2, 3)));
+        let of_split = names_in(|| _ = of_split::<false>(&network, node, sides, Tally(0)));
+        [&of_count, &of_split[..OF_SPLIT]].concat()
+    }
+
+    #[test]
+    fn the_dense_features_are_those_that_the_tables_were_trained_for() {
+        let trained = String::from_utf8(in_tables("features.txt")).unwrap();
+        assert_eq!(dense_names(), trained.lines().collect::<Vec<_>>());
+        assert_eq!(dense_names().len(), DENSE_FEATURES);
+    }
+
+    #[test]
+    fn the_rows_of_the_tables_belong_to_the_features_and_end_among_the_heads() {
+        for (name, order) in [("latin205.bin", 205), ("generic.bin", 0)] {
+            let records = &in_tables(name)[order..];
+            assert_eq!(records.len() % 17, 0, "{name} ends inside a record");
+            let last_row: usize = records.iter().step_by(17).map(|&step| usize::from(step)).sum();
+            assert_eq!(last_row / 256, dense_names().len(), "{name}");
+        }
+    }
+}
