@@ -57,6 +57,14 @@ fn deflate(contents: &[u8]) -> Result<Vec<u8>> {
     Ok(attempts.into_iter().min_by_key(Vec::len).unwrap_or_default())
 }
 
+/// The deflated size of `contents`, quickly, and a little too high.
+pub fn estimate(contents: &[u8]) -> usize {
+    let options = zopfli::Options { iteration_count: NonZeroU64::MIN, maximum_block_splits: 1, ..Default::default() };
+    let mut deflated = Vec::new();
+    zopfli::compress(options, zopfli::Format::Deflate, contents, &mut deflated).expect("a Vec takes all");
+    deflated.len()
+}
+
 /// Reads a zip that `write` made, so that checking a submission needs no `unzip` program.
 pub fn read(mut zip: &[u8]) -> Result<Vec<File>> {
     let mut files = Vec::new();

@@ -23,7 +23,10 @@ pub fn keyword_index(tokens: &[Token]) -> usize {
 pub fn first_length(tokens: &[Token]) -> usize {
     let keyword = near(tokens, keyword_index(tokens), 0);
     let needs_semicolon = keyword.is_any(&["const", "static", "type", "use", "let"]);
-    let end = tokens.iter().position(|token| token.is(";") || token.opens('{') && !needs_semicolon);
+    // The braces of `Rows<0, { COUNT }>` are no body.
+    let is_argument = |at| near(tokens, at, -1).is_any(&["<", ","]) && near(tokens, at, 1).is_any(&[">", ">>", ","]);
+    let is_body = |at: usize| tokens[at].opens('{') && !needs_semicolon && !is_argument(at);
+    let end = (0..tokens.len()).find(|&at| tokens[at].is(";") || is_body(at));
     end.map_or(tokens.len(), |end| end + 1)
 }
 
@@ -98,4 +101,16 @@ pub fn lists_fields(tokens: &[Token], index: usize) -> bool {
     // `Name { x }` could also be the end of a condition, then a block. It does no harm to take that for a field.
     let lone = inside.len() == name + 1 && near(tokens, index, -1).is_capitalised();
     tokens[index].opens('{') && starts_with_name && (then.is_any(&[":", ","]) || lone)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::shrink::tokens::parse;
+
+    #[test]
+    fn a_constant_argument_in_braces_does_not_end_a_function() {
+        let functions = parse("fn f(a: u8) -> Rows<0, { N }> { g(a) } fn g() -> Rows<{ N }, 1> {}").unwrap();
+        assert_eq!(split(&functions).len(), 2);
+    }
 }

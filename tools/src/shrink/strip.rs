@@ -68,12 +68,25 @@ fn rewrite(rest: &[Token], before: &Token) -> (usize, Vec<Token>) {
         [name, message, ..] if before.is(".") && name.is("expect") && text(message).starts_with('"') => {
             (2, vec![word("unwrap"), Token::Group('(', vec![])])
         }
+        // A feature's name is for the reader.
+        [name, Token::Group('(', arguments), ..] if name.is("named") && text(&rest[1]).starts_with('"') => {
+            let mut value = strip(&arguments[2..]);
+            value.pop_if(|last| last.is(","));
+            (2, vec![Token::Group('(', value)])
+        }
+        // The prelude of `std` has these.
+        [root, _, module, next, ..] if root.is("alloc") && module.is("vec") && !before.is("use") => {
+            (if next.is("!") { 2 } else { 4 }, vec![])
+        }
         [root, path, ..] if root.is_any(&["core", "alloc"]) && path.is("::") && !before.is("::") => {
             (1, vec![word("std")])
         }
         [dollar, root, ..] if dollar.is("$") && root.is("crate") => (1, vec![]),
-        [Token::Verbatim(number), ..] if number.starts_with(|first: char| first.is_ascii_digit()) => {
-            (1, vec![Token::Verbatim(number.replace('_', ""))])
+        // After a dot, `0.0` is two fields of tuples.
+        [Token::Verbatim(number), ..]
+            if number.starts_with(|first: char| first.is_ascii_digit()) && !before.is(".") =>
+        {
+            (1, vec![Token::Verbatim(shortest_spelling(&number.replace('_', "")))])
         }
         [Token::Group(bracket, inside), ..] => {
             let mut inside = strip(inside);
@@ -84,6 +97,16 @@ fn rewrite(rest: &[Token], before: &Token) -> (usize, Vec<Token>) {
         }
         _ => (1, rest[..1].to_vec()),
     }
+}
+
+/// Decimal, unless that is longer, and with no zero after the point.
+fn shortest_spelling(number: &str) -> String {
+    let in_radix = |prefix, radix| u128::from_str_radix(number.strip_prefix(prefix)?, radix).ok();
+    let decimal = in_radix("0x", 16).or_else(|| in_radix("0b", 2)).map(|value| value.to_string());
+    if number.ends_with(".0") {
+        return number.trim_end_matches('0').to_owned();
+    }
+    decimal.filter(|decimal| decimal.len() <= number.len()).unwrap_or_else(|| number.to_owned())
 }
 
 /// A group whose words belong to the compiler or to the C library, and so must never be renamed.
@@ -101,6 +124,12 @@ mod tests {
     fn a_file_beside_src_is_included_from_the_top_of_src() {
         let included = strip(&parse("include_bytes!(\"../../tables/a.bin\")").unwrap());
         assert_eq!(print(&included, &[]), "include_bytes!(\"../tables/a.bin\")");
+    }
+
+    #[test]
+    fn a_named_feature_is_its_value_and_numbers_are_short() {
+        let stripped = strip(&parse("named(\"sum\", a.0.0 + 1.0,) * 0xFF").unwrap());
+        assert_eq!(print(&stripped, &[]), "(a.0.0+1.)*255");
     }
 
     #[test]

@@ -55,6 +55,11 @@ impl Symbols {
         }
     }
 
+    /// A symbol for a type that the shrinker adds to the program.
+    pub fn add_type(&mut self, name: &str) -> Symbol {
+        self.declare(Kind::Item(0), name, Space::TopLevel)
+    }
+
     fn declare(&mut self, kind: Kind, name: &str, space: Space) -> Symbol {
         let symbol = self.find(&kind, name).unwrap_or(self.list.len());
         if symbol == self.list.len() {
@@ -266,8 +271,11 @@ impl Resolver<'_> {
             Place::OwnMember if names_item => member,
             Place::Variants if starts_entry => member,
             Place::Fields if starts_entry && at(1).is(":") && self.is_field(word) => field,
+            // A call that names an ordering is one of an atomic's.
+            _ if at(-1).is(".") && at(1).inside().last().is_some_and(|last| last.is("Relaxed")) => None,
             _ if at(-1).is(".") && (at(1).opens('(') || at(1).is("::")) => member,
             _ if at(-1).is(".") => field,
+            _ if at(-1).is("::") && self.is_alias_of_vec(at(-2)) => None,
             _ if at(-1).is("::") => member.filter(|_| !is_foreign_type(at(-2), near(resolved, resolved.len(), -2))),
             _ => self.bare_word(word, at(1).is_any(&["::", "!"])),
         };
@@ -279,6 +287,15 @@ impl Resolver<'_> {
             resolved.splice(start..start, [token(field), Token::Operator(":".into())]);
         }
         resolved.push(token(symbol));
+    }
+
+    /// Whether a word is one of the crate's names for a `Vec`, whose functions are not ours to rename.
+    fn is_alias_of_vec(&self, word: &Token) -> bool {
+        let defined = word.word().and_then(|word| self.program.find_item(self.module, word));
+        defined.is_some_and(|(module, name)| {
+            let is_alias = |item: &Vec<Token>| item[0].is("type") && item[1].is(&name) && item[3].is("Vec");
+            self.program.modules[module].items.iter().any(is_alias)
+        })
     }
 
     fn is_field(&self, word: &str) -> bool {

@@ -74,6 +74,17 @@ pub fn symbols_in(tokens: &[Token]) -> Vec<Symbol> {
     tokens.iter().flat_map(of_token).collect()
 }
 
+/// Puts `new` in place of each `old`, at any depth.
+pub fn substitute(list: &mut [Token], old: &Token, new: &Token) {
+    for token in list {
+        match token {
+            Token::Group(_, inside) => substitute(inside, old, new),
+            _ if token == old => *token = new.clone(),
+            _ => {}
+        }
+    }
+}
+
 /// Reads source. Comments vanish, and documentation becomes `#[doc]` attributes.
 pub fn parse(source: &str) -> Result<Vec<Token>> {
     source.parse().map(convert).map_err(|error| anyhow!("not Rust: {error}"))

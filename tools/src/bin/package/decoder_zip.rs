@@ -1,5 +1,6 @@
 //! What goes into the scored zip, and how a decoder is built from it.
 
+use crate::tables;
 use anyhow::{Context, Result, ensure};
 use stc_tools::measure::with_commas;
 use stc_tools::{shrink, workspace, zip};
@@ -35,12 +36,14 @@ pub fn make() -> Result<(Vec<u8>, String)> {
 
 fn files() -> Result<Vec<zip::File>> {
     let decoder = workspace::root().join("decoder");
-    let shrunk = shrink::shrink(&decoder.join("src"), "stc_decoder")?;
-    let mut files = vec![("src/main.rs".to_owned(), shrunk.source.into_bytes())];
-    for include in &shrunk.includes {
-        let name = include.strip_prefix("../").with_context(|| format!("{include} is not beside src/"))?;
-        files.push((name.to_owned(), fs::read(decoder.join(name)).with_context(|| name.to_owned())?));
+    let shrink::Shrunk { mut source, includes } = shrink::shrink(&decoder.join("src"), "stc_decoder")?;
+    let mut included = Vec::new();
+    for path in includes {
+        let table = fs::read(decoder.join("src").join(&path)).with_context(|| path.clone())?;
+        included.push((path, table));
     }
+    let packed = tables::pack_into(&mut source, &mut included);
+    let mut files = vec![("src/main.rs".to_owned(), source.into_bytes()), (tables::NAME.to_owned(), packed)];
     let manifest = MANIFEST.to_owned() + &release_profile()?;
     // The whole text, so that the zip can be hosted alone. A checkout with Windows line ends must give the same zip.
     let licence = fs::read_to_string(decoder.join("LICENSE-MIT"))?.replace("\r\n", "\n");
@@ -76,10 +79,7 @@ fn check_that_it_compiles(files: &[zip::File]) -> Result<()> {
     write_all(files, folder.path())?;
     let mut check = Command::new("rustc");
     check.args(["--edition=2024", "--emit=metadata", "--diagnostic-width=200", "src/main.rs"]);
-    ensure!(
-        check.current_dir(&folder).status().context("rustc")?.success(),
-        "the shrunk decoder does not compile. If the readable one does, see tools/src/shrink/std_names.txt"
-    );
+    ensure!(check.current_dir(&folder).status().context("rustc")?.success(), shrink::DOES_NOT_COMPILE);
     Ok(())
 }
 

@@ -2,6 +2,7 @@
 
 mod decoder_zip;
 mod report;
+mod tables;
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
