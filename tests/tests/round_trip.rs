@@ -28,6 +28,20 @@ fn awkward_inputs_in_every_transform() {
     }
 }
 
+/// The suffix sorter has a fault that only such texts reach, at every fourth length.
+#[test]
+fn single_letters_or_digits_between_separators() {
+    let mut random = Random(6);
+    for (count, alphabet, separator) in
+        [(3, &b"e"[..], b' '), (5, b"abc", b'\0'), (101, b"ACGT", b','), (51, DIGITS, b'\n')]
+    {
+        let input = random.text(count, alphabet).chunks(1).collect::<Vec<_>>().join(&separator);
+        for &transform in Transform::ALL {
+            round_trip("a zigzag", &input, &with(transform));
+        }
+    }
+}
+
 #[test]
 fn a_run_of_a_million_digits() {
     let input = Random(2).text(1000, DIGITS).repeat(1000);

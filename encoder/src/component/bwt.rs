@@ -1,7 +1,7 @@
 //! The Burrows-Wheeler transform, with its primary row and restart rows.
 
 use crate::base::vector::prefetch;
-use libsais_rs::libsais_bwt_aux_omp;
+use libsais_rs::{libsais, libsais_bwt_aux_omp};
 use rayon::prelude::*;
 
 /// A chain of the inverse gives at least 2^this bytes...
@@ -46,6 +46,9 @@ impl Bwt {
     /// In libsais-rs 0.2.4 only this entry point is safe to use with threads: `libsais_omp` and `libsais_bwt_omp`
     /// place stale entries when a thread's share of a block has one or two.
     fn sort(text: &[u8], threads: usize) -> Self {
+        if trips_the_library(text) {
+            return Self::sort_all_but_the_first(text);
+        }
         let (size, length) = (text.len(), chain_length(text.len()));
         let (mut last, mut work, mut restarts) = (vec![0; size + 1], vec![0; size + 1], vec![0; size.div_ceil(length)]);
         let status = libsais_bwt_aux_omp(
@@ -63,6 +66,24 @@ impl Bwt {
         last[restarts[0] as usize..].rotate_right(1);
         let unsigned = |numbers: Vec<i32>| numbers.into_iter().map(i32::cast_unsigned).collect();
         Self { last, restarts: unsigned(restarts), spare: unsigned(work) }
+    }
+
+    /// Gives the library a text that is a byte shorter, and then finds the row of the one suffix that this leaves out.
+    fn sort_all_but_the_first(text: &[u8]) -> Self {
+        let (size, length) = (text.len(), chain_length(text.len()));
+        let mut work = vec![size as i32 - 1; size + 1];
+        let status = libsais(&text[1..], &mut work[1..size], 0, None);
+        assert_eq!(status, 0, "suffix sorting fails only on wrong arguments");
+        let mut starts: Vec<_> = work.into_iter().map(|start| start.cast_unsigned() + 1).collect();
+        let primary = starts[..size].partition_point(|&start| &text[start as usize..] < text);
+        starts[size] = 0;
+        starts[primary..].rotate_right(1);
+        let mut restarts = vec![0; size.div_ceil(length)];
+        for (row, &start) in (0..).zip(&starts).skip(1).filter(|&(_, &start)| (start as usize).is_multiple_of(length)) {
+            restarts[start as usize / length] = row;
+        }
+        let last = starts.iter().map(|&start| start.checked_sub(1).map_or(0, |before| text[before as usize])).collect();
+        Self { last, restarts, spare: starts }
     }
 
     /// Whether following LF from the restart rows spells `text`, as the decoder will.
@@ -98,6 +119,14 @@ impl Bwt {
             right && chains.iter().all(|&((_, row), &restart)| row == restart)
         })
     }
+}
+
+/// Whether libsais-rs 0.2.4 would panic on a text or sort it wrongly, even on one thread, as it does `b a b a b`.
+///
+/// If the length is 4k + 1, its `gather_lms_suffixes_8u` reads the first bytes twice and writes up to three entries too
+/// many. Those land on sorted entries only if there is no room to spare: if every second byte is below both neighbours.
+fn trips_the_library(text: &[u8]) -> bool {
+    text.len() % 4 == 1 && text.array_windows().step_by(2).all(|[left, middle, right]| left > middle && middle < right)
 }
 
 /// The bytes in each chain but the last.
@@ -151,6 +180,29 @@ mod tests {
         let mut random = Random(2);
         for length in 1..400 {
             check_against_naive_sort(&random.text(length, &b"\0a\xffbc"[..1 + length % 5]));
+        }
+    }
+
+    #[test]
+    fn every_text_of_three_letters_up_to_nine_long_matches_a_naive_sort() {
+        for length in 1..=9 {
+            for code in 0..3u32.pow(length) {
+                check_against_naive_sort(
+                    &(0..length).map(|place| (code / 3u32.pow(place) % 3) as u8).collect::<Vec<_>>(),
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn texts_that_zigzag_all_the_way_or_nearly_match_a_naive_sort() {
+        let mut random = Random(6);
+        for length in (1..200).chain([(2 << SHORTEST_CHAIN_BITS) + 1]) {
+            let mut text = random.text(length, b"ACG");
+            text.iter_mut().skip(1).step_by(2).for_each(|byte| *byte = b',');
+            check_against_naive_sort(&text);
+            text[random.below(length as u32) as usize] = random.text(1, b" ,A")[0];
+            check_against_naive_sort(&text);
         }
     }
 
