@@ -155,12 +155,14 @@ impl Options {
 
     /// Sets the latest format that may be written: 1, which every release reads, or [`LATEST_FORMAT`], the default.
     ///
-    /// Each block carries the lowest version that can express it.
+    /// Each block carries the lowest version that can express it. Format 1 cannot express [`Transform::Echo`]: this
+    /// refuses it if that transform is already set, and encoding does if it is set later.
     pub fn format(self, version: u8) -> Result<Self> {
         if !(1..=LATEST_FORMAT).contains(&version) {
             return Err(Error::Invalid(format!("the format must be from 1 to {LATEST_FORMAT}")));
         }
-        Ok(Self { format: version, ..self })
+        let options = Self { format: version, ..self };
+        options.check().map(|()| options)
     }
 
     /// Asks for the smallest archive: one lane and the largest models, which take about twice as long both ways.

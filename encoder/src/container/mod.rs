@@ -63,6 +63,8 @@ pub fn encode(mut input: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// # Ok::<(), stc_encoder::Error>(())
 /// ```
 pub fn encode_stream(input: impl Read, output: impl Write, options: &Options, host: &dyn Host) -> Result<()> {
+    // Before a whole block is read.
+    options.check()?;
     let mut writer = Writer { output, chain: 0, options, host };
     for_each_block(input, options.block_size, |content, last| writer.write_block(content.into(), last))?;
     writer.output.flush().map_err(Error::Write)

@@ -71,6 +71,8 @@ fn a_wrong_call_exits_2_and_writes_nothing() {
     for (call, hint) in [
         ("stc encode", "INPUT"),
         ("stc encode --transform best text", "paper"),
+        ("stc encode --format 1 --transform echo text", "needs format 2"),
+        ("stc --transform echo --format 1 < text", "needs format 2"),
         ("stc encode --threads 0 text", "1 or more"),
         ("stc encode --lanes 65 text", "64"),
         ("stc encode --effort most text", "normal or high"),
