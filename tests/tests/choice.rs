@@ -1,9 +1,10 @@
 //! `auto` picks what suits each block.
 
-use stc_encoder::{Options, Quiet, Transform, ablate};
+use stc_encoder::{Options, Quiet, Transform, ablate, encode_stream, inspect};
 use stc_tests::inputs::{awkward, pages, prose};
 use stc_tests::random::Random;
-use stc_tests::{encode, round_trip, transforms_in, with};
+use stc_tests::wordy::articles;
+use stc_tests::{encode, noisy, round_trip, transforms_in, with};
 
 /// The size of the smallest archive that any transform gives, or that storing does.
 fn least_size(input: &[u8]) -> usize {
@@ -55,4 +56,44 @@ fn each_block_has_its_own_choice() {
     let input = [&pages(6, 50)[..8000], &Random(7).bytes(8000), &[b'x'; 8000]].concat();
     let archive = round_trip("three kinds", &input, &Options::default().block_size(8000).unwrap());
     assert_eq!(transforms_in(&archive), [Some(Transform::Model), None, Some(Transform::None)]);
+}
+
+#[test]
+fn long_text_whose_words_come_in_bursts_gets_echoes() {
+    // The shorter is coded both ways, and the longer is chosen for on sight.
+    for length in [100_000, 1_100_000] {
+        let archive = round_trip("articles", &articles(8, length, 5000, 10), &Options::default());
+        assert_eq!(transforms_in(&archive), [Some(Transform::Echo)], "{length}");
+    }
+}
+
+#[test]
+fn binary_data_gets_no_echoes_even_if_it_holds_words() {
+    let records: Vec<_> =
+        articles(9, 100_000, 5000, 10).chunks(20).flat_map(|name| [name, b"\0\0\x01\x14"]).collect::<Vec<_>>().concat();
+    assert_ne!(transforms_in(&encode(&records, &Options::default())), [Some(Transform::Echo)]);
+}
+
+#[test]
+fn format_1_is_kept_to_where_format_2_would_be_chosen() {
+    for input in [articles(8, 100_000, 5000, 10), noisy::acgt(10, 20_000).repeat(2)] {
+        for options in [Options::default(), Options::default().best()] {
+            let version = |format| {
+                let archive = encode(&input, &options.clone().format(format).unwrap());
+                inspect(&archive[..]).unwrap().blocks[0].version
+            };
+            assert_eq!([1, 2].map(version), [1, 2]);
+        }
+    }
+}
+
+#[test]
+fn echoes_in_format_1_are_refused_before_anything_is_read_or_written() {
+    let message = "the transform echo needs format 2";
+    assert_eq!(with(Transform::Echo).format(1).unwrap_err().to_string(), message);
+    let options = Options::default().format(1).unwrap().transform(Transform::Echo);
+    assert_eq!(stc_encoder::encode(b"text", &options).unwrap_err().to_string(), message);
+    let (mut input, mut output) = (&b"text"[..], Vec::new());
+    assert_eq!(encode_stream(&mut input, &mut output, &options, &Quiet).unwrap_err().to_string(), message);
+    assert_eq!((input, &output[..]), (&b"text"[..], &[][..]));
 }

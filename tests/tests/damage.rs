@@ -2,10 +2,12 @@
 
 use stc_decoder::Error::{self, CutShort, Damaged, NewerFormat, NotAnArchive};
 use stc_encoder::{Options, Transform, inspect};
+use stc_tests::chain::{Chain, DIGITS, ECHOES, LINKS};
 use stc_tests::forge::{self, Block, LAST};
 use stc_tests::golden;
 use stc_tests::inputs::{every_bucket, pages, prose};
 use stc_tests::random::Random;
+use stc_tests::wordy::{articles, enough_links, soup};
 use stc_tests::{decode, encode, limits, with};
 
 #[track_caller]
@@ -160,10 +162,10 @@ fn mutations_behind_mended_checksums_never_panic_or_give_wrong_output() {
     assert!(refusals > 8000, "only {refusals} mutations did harm");
 }
 
-#[test]
-fn mutations_of_a_sieve_never_panic_or_give_wrong_output() {
-    let (mut random, mut refusals) = (Random(5), 0);
-    for name in ["sieve-by-every-rule", "sieve-hex", "sieve-example"] {
+/// Makes 400 mutants of each golden vector, and returns how many were refused. The others must have done no harm.
+fn refused_mutants(seed: u64, names: &[&str]) -> usize {
+    let (mut random, mut refusals) = (Random(seed), 0);
+    for &name in names {
         let archive = golden::accepted().into_iter().find(|vector| vector.name == name).unwrap().bytes;
         let content = decode(&archive).unwrap();
         for _ in 0..400 {
@@ -179,5 +181,36 @@ fn mutations_of_a_sieve_never_panic_or_give_wrong_output() {
             }
         }
     }
+    refusals
+}
+
+#[test]
+fn mutations_of_a_sieve_never_panic_or_give_wrong_output() {
+    let refusals = refused_mutants(5, &["sieve-by-every-rule", "sieve-hex", "sieve-example"]);
     assert!(refusals > 1100, "only {refusals} mutations did harm");
+}
+
+#[test]
+fn mutations_of_echoes_never_panic_or_give_wrong_output() {
+    let refusals = refused_mutants(6, &["echo-soup", "echo-plain-list", "echo-in-a-sieve"]);
+    assert!(refusals > 1100, "only {refusals} mutations did harm");
+}
+
+/// A mutation mostly stops at the main stream. These reach the side models, with a sound text to work on.
+#[test]
+fn forged_side_streams_under_any_setting_are_damaged() {
+    let mut random = Random(7);
+    let text = [enough_links(), soup(&mut random, 500), articles(8, 2000, 100, 5)].concat();
+    let sound = Chain::of(&text, &Options::default());
+    for side in [LINKS, ECHOES, DIGITS] {
+        for setting in 0..16 {
+            for stream in [Vec::new(), vec![0; 3000], vec![255; 3000], random.bytes(30), random.bytes(3000)] {
+                let mut forged = sound.clone();
+                forged.side(side).streams[0] = stream;
+                // The digits are too few for most scales.
+                forged.side(side).setting = if side == DIGITS { setting % 2 } else { setting };
+                assert_eq!(decode(&forged.archive(&text)), Err(Damaged), "{forged:?}");
+            }
+        }
+    }
 }

@@ -1,14 +1,22 @@
 //! The researchers' tools agree with the archives that the encoder writes.
 
 use stc_encoder::{Options, Quiet, Transform, ablate, inspect, split};
+use stc_tests::chain::Chain;
 use stc_tests::inputs::{every_bucket, pages};
 use stc_tests::random::Random;
-use stc_tests::{encode, transforms_in, with};
+use stc_tests::wordy::enough_links;
+use stc_tests::{decode, encode, golden, transforms_in, with};
+
+/// The bytes by which the main streams of the mode `echo` are shorter than their blocks, going by the layouts.
+fn shortening(input: &[u8], block_size: usize) -> u64 {
+    let chains = input.chunks(block_size).map(|block| Chain::of(block, &Options::default()));
+    chains.map(|chain| chain.size - chain.lengths.iter().sum::<u64>()).sum()
+}
 
 #[test]
 fn the_ledger_sums_to_the_archive_however_it_is_made_up() {
     let input = [pages(1, 5), Random(2).bytes(900)].concat();
-    let mut joined = Vec::new();
+    let (mut joined, mut shortened) = (Vec::new(), 0);
     for (index, &transform) in Transform::ALL.iter().enumerate() {
         joined.extend(encode(&input, &with(transform).block_size(700).unwrap()));
         let ledger = inspect(&joined[..]).unwrap();
@@ -17,8 +25,10 @@ fn the_ledger_sums_to_the_archive_however_it_is_made_up() {
         assert_eq!(ledger.header_bytes + payloads, ledger.archive_bytes);
         assert_eq!(ledger.blocks.iter().map(|block| block.archive_bytes).sum::<u64>(), ledger.archive_bytes);
         assert_eq!(ledger.content_bytes(), ((index + 1) * input.len()) as u64);
+        // Only echoes and links shorten the main stream.
+        shortened += if transform == Transform::Echo { shortening(&input, 700) } else { 0 };
         assert_eq!(
-            (ledger.components[0].name.as_str(), ledger.components[0].raw_bytes),
+            (ledger.components[0].name.as_str(), ledger.components[0].raw_bytes + shortened),
             ("main", ledger.content_bytes())
         );
     }
@@ -56,11 +66,40 @@ fn the_ablation_gives_the_sizes_that_encode_writes() {
         for options in &options {
             let variants = ablate(&input[..], options, &Quiet).unwrap();
             let names: Vec<_> = variants.iter().map(|variant| variant.transform.name()).collect();
-            assert_eq!(names, ["none", "raw", "packed", "sorted", "paper", "model"]);
+            assert_eq!(names, ["none", "raw", "packed", "sorted", "paper", "model", "echo"]);
             for variant in variants {
                 let archive = encode(&input, &options.clone().transform(variant.transform));
                 assert_eq!(variant.archive_bytes, archive.len() as u64, "{}", variant.transform);
             }
         }
+    }
+}
+
+#[test]
+fn the_ablation_in_format_1_has_no_row_for_echoes() {
+    let variants = ablate(&b"text"[..], &Options::default().format(1).unwrap(), &Quiet).unwrap();
+    assert_eq!(variants.last().map(|variant| variant.transform), Some(Transform::Model));
+}
+
+#[test]
+fn the_ledger_counts_brackets_echoes_and_digits() {
+    let input = [&enough_links()[..], b" word 12, Word 3, word"].concat();
+    let archive = encode(&input, &with(Transform::Echo));
+    let (ledger, payloads) = (inspect(&archive[..]).unwrap(), Chain::read(&archive).payloads());
+    let rows: Vec<_> = ledger.components.iter().map(|row| (row.name.as_str(), row.raw_bytes)).collect();
+    let main = input.len() as u64 - 2 * 164 - 2 * 2;
+    assert_eq!(rows, [("main", main), ("links", 164), ("echoes", 2), ("digits", 3)]);
+    assert!(ledger.components.iter().map(|row| row.compressed_bytes as usize).eq(payloads[1..].iter().map(Vec::len)));
+    // The layout belongs to the header, with the lengths of four payloads.
+    assert_eq!((ledger.header_bytes as usize, ledger.blocks[0].version), (18 + 4 + payloads[0].len(), 2));
+}
+
+#[test]
+fn the_ledger_of_each_golden_vector_of_format_2_adds_up() {
+    for vector in golden::accepted().into_iter().filter(|vector| vector.format == 2) {
+        let ledger = inspect(&vector.bytes[..]).unwrap();
+        let payloads: u64 = ledger.components.iter().map(|row| row.compressed_bytes).sum();
+        assert_eq!(ledger.header_bytes + payloads, vector.bytes.len() as u64, "{}", vector.name);
+        assert_eq!(ledger.content_bytes(), decode(&vector.bytes).unwrap().len() as u64, "{}", vector.name);
     }
 }

@@ -1,10 +1,12 @@
 //! The decoder keeps within its limits, and says what it needs.
 
-use stc_decoder::Error::{MemoryLimit, OutputLimit};
-use stc_decoder::{Serial, decode};
+use stc_decoder::Error::{Damaged, MemoryLimit, OutputLimit};
+use stc_decoder::{Host, Job, decode};
 use stc_encoder::{Effort, MAX_BLOCK_SIZE, Options, Transform};
+use stc_tests::chain::{Chain, ECHOES, Side};
 use stc_tests::inputs::{DIGITS, pages, prose};
 use stc_tests::random::Random;
+use stc_tests::wordy::{PIECE, across_pieces, articles, enough_links, word};
 use stc_tests::{decode_blocks, encode, forge, limits, noisy, with};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -48,6 +50,22 @@ fn measured<T>(work: impl FnOnce() -> T) -> (T, u64) {
     (work(), HELD.get().1 as u64)
 }
 
+/// Runs jobs in turn, but counts their memory as if each had a thread and all peaked at once.
+struct Overlapping;
+
+impl Host for Overlapping {
+    fn run(&self, jobs: Vec<Job>) {
+        let (mut together, peak) = HELD.get();
+        for job in jobs {
+            let before = HELD.get().0;
+            HELD.set((before, before));
+            job();
+            together += HELD.get().1 - before;
+        }
+        HELD.set((HELD.get().0, peak.max(together)));
+    }
+}
+
 /// The memory that a refusal names. The refusal itself must take next to none.
 fn memory_needed(archive: &[u8]) -> u64 {
     let (result, peak) = measured(|| decode(archive, limits(0, u64::MAX)));
@@ -83,11 +101,20 @@ fn decoding_stays_within_the_memory_named() {
         ("coded noise", noisy::acgt(10, 100_000).repeat(30), Options::default()),
         ("two letters", random.text(300_000, b"ab"), with(Transform::None)),
         ("random bytes", random.bytes(100_000), with(Transform::None).lanes(8).unwrap()),
+        ("no text for echoes", Vec::new(), with(Transform::Echo)),
+        ("one echo", b"qz".to_vec(), with(Transform::Echo)),
+        ("the largest echo model", articles(11, 50_000, 3000, 5), with(Transform::Echo).best()),
+        ("the most words", [enough_links(), b" qz 1".repeat(8), b" a".repeat(100_000)].concat(), with(Transform::Echo)),
+        (
+            "lanes of echoes",
+            across_pieces(&enough_links(), &[("qz 1", "2 qz")]),
+            with(Transform::Echo).lanes(2).unwrap(),
+        ),
     ];
     for (name, input, options) in cases {
         let archive = encode(&input, &options);
         let needed = memory_needed(&archive);
-        let (blocks, peak) = measured(|| decode_blocks(&archive, limits(needed, u64::MAX), &Serial));
+        let (blocks, peak) = measured(|| decode_blocks(&archive, limits(needed, u64::MAX), &Overlapping));
         assert!(blocks.unwrap() == [input], "{name}");
         assert!(peak <= needed, "{name}: took {peak} bytes, but named {needed}");
     }
@@ -119,4 +146,44 @@ fn a_forged_size_is_refused_before_it_is_allocated() {
     let archive = forge::put_together(&blocks);
     assert!(memory_needed(&archive) > MAX_BLOCK_SIZE);
     assert_eq!(decode(&archive, limits(u64::MAX, 1 << 20)), Err(OutputLimit(MAX_BLOCK_SIZE)));
+}
+
+/// Decodes a forged archive, and returns the memory that it took and the memory that it named.
+fn forged_memory(chain: &Chain) -> (u64, u64) {
+    let archive = chain.archive(b"");
+    let needed = memory_needed(&archive);
+    let (result, peak) = measured(|| decode_blocks(&archive, limits(needed, u64::MAX), &Overlapping));
+    assert_eq!(result, Err(Damaged));
+    (peak, needed)
+}
+
+#[test]
+fn each_setting_of_the_echo_model_stays_within_the_memory_named() {
+    let mut chain = Chain::of(&articles(12, 3000, 100, 5), &Options::default());
+    for setting in 0..16 {
+        chain.side(ECHOES).setting = setting;
+        let (peak, needed) = forged_memory(&chain);
+        assert!(peak <= needed, "setting {setting}: took {peak} bytes, but named {needed}");
+    }
+}
+
+#[test]
+fn forged_streams_that_swell_their_pieces_stay_within_the_memory_named() {
+    // The first piece fills the slots with the longest words. A stream of ones then names the last slot for each
+    // placeholder of the second, while one of zeros puts brackets into each gap of the third.
+    let longest_words: String = (0..127).map(|number| format!("{:x<32} ", word(number))).collect();
+    for length in [PIECE / 2 + 100, PIECE] {
+        let pieces = [longest_words.clone(), "qz ".repeat(length / 3), "A ".repeat(length / 2)];
+        let side = |setting, streams| Some(Side { count: 1, setting, streams });
+        let chain = Chain {
+            size: 3 * PIECE as u64,
+            lane_pieces: 3,
+            lengths: pieces.iter().map(|piece| piece.len() as u64).collect(),
+            sides: [side(15, vec![vec![0; 50_000]]), side(0, vec![vec![255; 200_000], vec![]]), side(0, vec![vec![0]])],
+            ..Chain::bare(pieces.concat().as_bytes())
+        };
+        let (peak, needed) = forged_memory(&chain);
+        assert!(peak > 60 * length as u64, "the pieces no longer swell: {peak} bytes");
+        assert!(peak <= needed, "took {peak} bytes, but named {needed}");
+    }
 }

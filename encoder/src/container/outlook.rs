@@ -63,3 +63,45 @@ fn count_reused_words(piece: &[u8], phrases: &mut HashSet<u32>) -> usize {
         tokens.into_iter().filter(|&token| nothing_listed.may_echo(token) && text[token.start as usize] != b'9');
     words.filter(|token| !seen.insert(token.word >> 1)).count()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+
+    /// Words out of a few hundred, in any order.
+    fn words(length: usize) -> Vec<u8> {
+        let mut random = Random(1);
+        let words: Vec<_> = (0..300).map(|_| [random.text(5, b"abcdefghij"), vec![b' ']].concat()).collect();
+        std::iter::repeat_with(|| &words[random.below(300) as usize]).flatten().copied().take(length).collect()
+    }
+
+    #[test]
+    fn a_text_of_words_looks_better_the_longer_it_is() {
+        let text = words(SURE_BLOCK);
+        let lengths = [SMALLEST_BLOCK - 1, SMALLEST_BLOCK, SURE_BLOCK - 1, SURE_BLOCK];
+        let expected = [Outlook::Poor, Outlook::Doubtful, Outlook::Doubtful, Outlook::Good];
+        assert_eq!(lengths.map(|length| outlook(&text[..length])), expected);
+    }
+
+    #[test]
+    fn links_make_a_shorter_text_sure() {
+        let mut text = words(SURE_BLOCK / 4);
+        text.chunks_exact_mut(200).for_each(|part| part[..3].copy_from_slice(b"[[A"));
+        assert_eq!(outlook(&text), Outlook::Good);
+    }
+
+    #[test]
+    fn binary_data_and_numbers_look_poor() {
+        let mut binary = words(SURE_BLOCK);
+        binary.iter_mut().step_by(50).for_each(|byte| *byte = 0);
+        assert_eq!(outlook(&binary), Outlook::Poor);
+        assert_eq!(outlook(&Random(2).text(SURE_BLOCK, b"0123456789 ")), Outlook::Poor);
+    }
+
+    #[test]
+    fn boilerplate_is_tried_both_ways_unless_it_is_very_long() {
+        let text = words(128).repeat(4 * SURE_BLOCK / 128);
+        assert_eq!([&text[..SURE_BLOCK], &text].map(outlook), [Outlook::Doubtful, Outlook::Poor]);
+    }
+}

@@ -106,3 +106,56 @@ pub fn tokens(text: &[u8]) -> Vec<Token> {
     }
     tokens
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+
+    fn in_word(byte: &u8) -> bool {
+        byte.is_ascii_alphanumeric() || *byte > 127
+    }
+
+    fn hash(word: &str) -> u32 {
+        tokens(word.as_bytes())[MARGIN].word
+    }
+
+    #[test]
+    fn words_and_gaps_are_those_that_a_plain_scan_finds() {
+        let (mut random, all) = (Random(1), (0..=255).collect::<Vec<u8>>());
+        for length in 0..300 {
+            for alphabet in [&all[..], b"a .", b"aaaaaaaaaaaaaaaaaaaaZ9\xff ", b"a@[`{/:\0\x7f"] {
+                let text = random.text(length, alphabet);
+                let (mut expected, mut start, mut gap) = (vec![(0, 0, 0); MARGIN], 0, 0);
+                for run in text.chunk_by(|a, b| in_word(a) == in_word(b)) {
+                    if in_word(&run[0]) {
+                        expected.push((start, start + run.len(), std::mem::take(&mut gap)));
+                    } else {
+                        gap = run.iter().fold(0, |gap, &byte| gap >> 8 | u32::from(byte) << 24);
+                    }
+                    start += run.len();
+                }
+                expected.extend((0..MARGIN).map(|_| (length, length, std::mem::take(&mut gap))));
+                let found =
+                    tokens(&text).into_iter().map(|token| (token.start as usize, token.end as usize, token.gap));
+                assert_eq!(found.collect::<Vec<_>>(), expected, "{text:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_hash_depends_on_the_word_alone_and_its_capital_is_the_lowest_bit() {
+        for length in 1..=26 {
+            let word = &"abcdefghijklmnopqrstuvwxyz"[..length];
+            assert_eq!(hash(&format!("..., {word}; more")), hash(word));
+            assert_eq!(hash(&word.replace('a', "A")), hash(word) + 1);
+            assert_ne!(hash(&format!("{word}a")), hash(word));
+        }
+    }
+
+    #[test]
+    fn a_hash_sees_only_the_ends_of_a_long_word() {
+        assert_eq!(hash("eighteenAeighteen"), hash("eighteenBeighteen"));
+        assert_ne!(hash("eighteenAighteen"), hash("eighteenBighteen"));
+    }
+}

@@ -125,3 +125,49 @@ pub fn hide(text: &[u8], echoes: &[Echo]) -> Vec<u8> {
     hidden.extend_from_slice(&text[copied..]);
     hidden
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::HashMap;
+
+    /// The text with its echoes hidden, and their slots.
+    fn hidden(text: &str, slots: usize) -> (String, Vec<u16>) {
+        let echoes = Finder::new(&Plain::new(), slots).find(text.as_bytes());
+        (String::from_utf8(hide(text.as_bytes(), &echoes)).unwrap(), echoes.iter().map(|echo| echo.slot).collect())
+    }
+
+    fn hash(word: &str) -> u32 {
+        tokens(word.as_bytes())[MARGIN].word
+    }
+
+    #[test]
+    fn an_echo_keeps_its_capital_and_the_placeholder_has_slot_0() {
+        assert_eq!(hidden("One two one Two Qz", 4), ("One two qz Qz Qz".into(), vec![1, 2, 0]));
+    }
+
+    #[test]
+    fn the_word_unused_for_longest_gives_up_its_slot() {
+        assert_eq!(hidden("one two one six one two", 3), ("one two qz six qz two".into(), vec![1, 1]));
+    }
+
+    #[test]
+    fn a_word_takes_the_slot_of_another_with_its_tag() {
+        let mut seen = HashMap::new();
+        let mut words = (0..).map(|number| format!("word{number}"));
+        let (a, b) = words.find_map(|word| Some((seen.insert(recent::tag(hash(&word)), word.clone())?, word))).unwrap();
+        assert_ne!(hash(&a), hash(&b));
+        assert_eq!(hidden(&format!("{a} {b} {b} {a} {a}"), 8), (format!("{a} {b} qz {a} qz"), vec![1, 1]));
+    }
+
+    #[test]
+    fn a_common_word_is_plain_unless_it_comes_in_bursts() {
+        let text = ["burst ".repeat(60), "the a b c d e f g h i ".repeat(20_000), "rare ".repeat(50)].concat();
+        assert_eq!(plain_words(text.as_bytes()), [(hash("the") >> (32 - LISTED_BITS)) as usize]);
+    }
+
+    #[test]
+    fn the_list_holds_the_steps_between_the_keys() {
+        assert_eq!(list(&[0, 1, 5, 134]), [0, 0, 3, 0x80, 1]);
+    }
+}

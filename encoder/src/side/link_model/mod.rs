@@ -87,3 +87,51 @@ impl Vectorised for Links<'_> {
         assert!(places.is_empty(), "the model comes to every bracket that was taken out");
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::vector::Path;
+    use crate::host::Quiet;
+
+    #[test]
+    fn only_brackets_that_the_model_can_name_are_taken() {
+        for (text, short, left, places) in [
+            ("a [[b c]], d", 0, "a b c, d", &[2, 5][..]),
+            ("a [[b]]s", 0, "a b]]s", &[2]),
+            ("a [[b\nc]]", 0, "a b\nc]]", &[2]),
+            (" [[a [[b]] c]]", 0, " a b c]]", &[1, 3, 4]),
+            (" [[a]][[b]]", 0, " a[[b]]", &[1, 2]),
+            (" [[[a]]]", 0, " [a]", &[2, 3]),
+            ("[[a]] b[[c]] [[ d]]", 0, "[[a]] b[[c]] [[ d]]", &[]),
+            (" [[abc]] [[Abc]] [[abcd]]", 3, " [[abc]] Abc abcd", &[9, 12, 13, 17]),
+        ] {
+            assert_eq!(strip(text.as_bytes(), short), (left.into(), places.into()), "{text}");
+        }
+    }
+
+    /// `Links` itself asserts that no place is left over.
+    #[test]
+    fn the_model_comes_to_every_bracket_taken_from_any_short_text() {
+        let items = ["[[", "]]", "[", "]", "    ", "\n", "a", "B"];
+        for short in [0, 1] {
+            let (predictor, coder, mut taken) = (&mut Predictor::new(0, short), &mut Encoder::default(), 0);
+            // After the second start a link is already open, so the six items reach further.
+            for (start, code) in (0..8usize.pow(6)).flat_map(|code| [("", code), (" [[B", code)]) {
+                let text = (0..6).fold(start.to_owned(), |text, place| text + items[code >> (3 * place) & 7]);
+                let (text, places) = &strip(text.as_bytes(), short);
+                Path::new(&Quiet).dispatch(Links { predictor, coder, text, places });
+                taken += places.len();
+            }
+            assert!(taken > 300_000, "{taken}");
+        }
+    }
+
+    #[test]
+    fn links_pay_if_they_are_many_and_close_enough() {
+        let text = |link: &str, count, length| format!("{:length$}", link.repeat(count)).into_bytes();
+        assert_eq!([62, 63].map(|count| pays(&text("[[a]]", count, 1000))), [false, true]);
+        assert!(!pays(&text("[[ a]]", 100, 1000)));
+        assert!(!pays(&[text("[[a]]", 100, 1000), vec![b' '; 2_000_000]].concat()));
+    }
+}
