@@ -30,17 +30,14 @@ pub struct Bwt {
 impl Bwt {
     /// Transforms a text of 1 to `i32::MAX` bytes.
     ///
-    /// The library's threaded sorting has had faults, and a wrong L would make an archive that cannot be decoded. So
-    /// a threaded result is checked against the text, and made again on one thread if it is wrong.
+    /// The library has had faults, and a wrong L would make an archive that cannot be decoded. So every result is
+    /// checked against the text, and made again in another way if it is wrong.
     pub fn new(text: &[u8]) -> Self {
         let threads = rayon::current_num_threads().min(MOST_THREADS);
-        if threads > 1 && text.len() >= SMALLEST_THREADED {
-            let mut bwt = Self::sort(text, threads);
-            if bwt.restores(text) {
-                return bwt;
-            }
-        }
-        Self::sort(text, 1)
+        let threaded = (threads > 1 && text.len() >= SMALLEST_THREADED).then_some(threads);
+        let tries = threaded.into_iter().chain([1]).map(|threads| Self::sort(text, threads));
+        let mut tries = tries.chain(std::iter::once_with(|| Self::sort_all_but_the_first(text)));
+        tries.find_map(|mut bwt| bwt.restores(text).then_some(bwt)).expect("one of three ways to sort is right")
     }
 
     /// In libsais-rs 0.2.4 only this entry point is safe to use with threads: `libsais_omp` and `libsais_bwt_omp`
