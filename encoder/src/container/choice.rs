@@ -12,6 +12,7 @@ use crate::container::passes;
 use crate::host::{Host, Muted, Stage};
 use crate::options::{Effort, Tuning};
 use crate::side::decomposition::runs;
+use crate::side::digit_model;
 use std::collections::HashSet;
 use std::sync::Arc;
 
@@ -47,16 +48,20 @@ pub fn candidates(content: &[u8], format: u8, host: &dyn Host) -> Vec<Mode> {
 }
 
 fn modes_for(content: &[u8], format: u8, host: &dyn Host) -> Vec<Mode> {
+    let outlook = if Mode::Echo.is_in(format) { outlook(content) } else { Outlook::Poor };
+    // Echoes gain more than the digit model can lose, unless digits are much of the block.
+    if outlook == Outlook::Good && digit_model::count(content) <= content.len() / 16 {
+        return vec![Mode::Echo];
+    }
     let mut modes = match content.len() {
         _ if runs(content).next().is_none() => vec![Mode::None],
         size if size <= TINY_BLOCK => Mode::CODED.into_iter().filter(|&mode| mode != Mode::Echo).collect(),
         size if size <= SMALL_BLOCK => CONTENDERS.to_vec(),
         _ => by_sample(content, host),
     };
-    match if Mode::Echo.is_in(format) { outlook(content) } else { Outlook::Poor } {
+    match outlook {
         Outlook::Poor => {}
-        // Echoes gain more than the digit model can lose, unless a sample has ruled that model out.
-        Outlook::Good if modes.contains(&Mode::Model) || runs(content).next().is_none() => modes = vec![Mode::Echo],
+        Outlook::Good if modes.contains(&Mode::Model) => modes = vec![Mode::Echo],
         _ => modes.push(Mode::Echo),
     }
     modes
