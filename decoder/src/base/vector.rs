@@ -80,6 +80,13 @@ impl Row {
     pub fn add<V: Vector>(&mut self, step: V) {
         self.0 = V::load(self.0).add(step).store();
     }
+
+    /// Takes a step, with a slight pull on large numbers. Rounding is biased, so that without the pull weights whose
+    /// effects cancel drift to their limit in a long text.
+    #[inline(always)]
+    pub fn learn<V: Vector>(&mut self, step: V) {
+        self.add(step.add(self.load::<V>().scale(V::splat(-4))));
+    }
 }
 
 /// The path that runs anywhere.

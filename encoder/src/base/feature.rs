@@ -5,6 +5,7 @@
 //! `lab` all this costs nothing.
 
 use crate::base::vector::Row;
+use std::borrow::Borrow;
 use std::sync::LazyLock;
 
 static LEFT_OUT: LazyLock<Vec<String>> =
@@ -25,9 +26,9 @@ pub fn named<T: Default>(name: &'static str, value: T) -> T {
 }
 
 /// Prints the largest weight in some rows to standard error, if that is asked for.
-pub fn show_weights<'a>(name: &str, rows: impl IntoIterator<Item = &'a Row>) {
+pub fn show_weights(name: &str, rows: impl IntoIterator<Item = impl Borrow<Row>>) {
     if cfg!(feature = "lab") && std::env::var_os("STC_WEIGHTS").is_some() {
-        let largest = rows.into_iter().flat_map(|row| row.0).map(i16::unsigned_abs).fold(0, u16::max);
+        let largest = rows.into_iter().flat_map(|row| row.borrow().0).map(i16::unsigned_abs).fold(0, u16::max);
         eprintln!("largest weight in {name}: {largest} of {}", i16::MAX);
     }
 }

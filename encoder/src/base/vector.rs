@@ -71,6 +71,13 @@ impl Row {
     pub fn add<V: Vector>(&mut self, step: V) {
         self.0 = V::load(self.0).add(step).store();
     }
+
+    /// Takes a step, with a slight pull on large numbers. Rounding is biased, so that without the pull weights whose
+    /// effects cancel drift to their limit in a long text.
+    #[inline(always)]
+    pub fn learn<V: Vector>(&mut self, step: V) {
+        self.add(step.add(self.load::<V>().scale(V::splat(-4))));
+    }
 }
 
 /// The path that runs anywhere.
@@ -239,5 +246,19 @@ mod avx2 {
                 _mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32::<1>(two)))
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_that_learns_a_biased_step_for_ever_stays_far_from_its_limit() {
+        let mut row = Row::default();
+        for _ in 0..100_000 {
+            row.learn::<Portable>(std::array::from_fn(|at| [1, -1][at % 2]));
+        }
+        assert!(row.0.iter().all(|number| (4000..5000).contains(&number.abs())), "{:?}", row.0);
     }
 }

@@ -56,7 +56,9 @@ impl Parts {
             Some(mut layout) => read_varint(&mut layout)? as u64,
             None => rows[0].raw_bytes,
         };
-        let side_bytes = rows[1..].iter().map(|row| row.raw_bytes).fold(0, u64::saturating_add);
+        // An echo may be a number, so in a chain the same bytes can count twice.
+        let join = if has_layout { u64::max } else { u64::saturating_add };
+        let side_bytes = rows[1..].iter().map(|row| row.raw_bytes).fold(0, join);
         require(side_bytes.max(rows[0].raw_bytes) <= content_bytes && content_bytes <= MAX_BLOCK_SIZE)?;
         Ok(Self { mode, rows, header_bytes, content_bytes })
     }

@@ -40,6 +40,8 @@ pub fn accepted() -> Vec<(String, Recipe)> {
         ("echo-wiki-best", with_options(&wiki, echo().best())),
         ("echo-soup", encoded(&[enough_links(), soup(&mut Random(3), 600)].concat())),
         ("echo-words-that-leave", with_options(&words_that_leave(), echo().effort(Effort::Normal))),
+        ("echo-shared-bucket", with_options(&shared_bucket(), echo().effort(Effort::Normal))),
+        ("echo-lean-long-main-stream", with_options(&long_without_words(), echo().effort(Effort::Normal))),
         ("echo-three-pieces", encoded(&three_pieces())),
         ("echo-two-lanes", with_options(&three_pieces(), echo().lanes(2).expect("lanes"))),
         ("echo-in-a-sieve", in_a_sieve()),
@@ -52,6 +54,19 @@ pub fn accepted() -> Vec<(String, Recipe)> {
 fn words_that_leave() -> Vec<u8> {
     let burst = |number| format!("{0} {1} {0}, ", word(number), word(number - number % 4));
     (0..300).chain(0..40).flat_map(|number| burst(number).into_bytes()).collect()
+}
+
+/// Among 2^16 buckets, the context on the left of each word has the same one as that on its right.
+fn shared_bucket() -> Vec<u8> {
+    let mut random = Random(9);
+    (0..300).flat_map(|_| format!("no {} pr ", word(random.below(40))).into_bytes()).collect()
+}
+
+/// Long enough that a lean count model has fewer hashed rows than a full one.
+fn long_without_words() -> Vec<u8> {
+    let mut random = Random(10);
+    let phrases: Vec<_> = (0..16).map(|_| random.text(200, b"!#$%&()*+,-./:;<")).collect();
+    (0..5400).flat_map(|_| random.pick(&phrases).clone()).collect()
 }
 
 /// A link and a word are cut by the end of the first piece, and a number by the end of the second.

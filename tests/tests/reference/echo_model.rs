@@ -7,7 +7,7 @@ use crate::arithmetic::CodedStream;
 use crate::conventions::{Result, require};
 use crate::count_model::{GOLDEN_RATIO, Row, dot, gain, gate, plus, scale};
 use crate::digit_model::halve;
-use crate::tokens::{Around, MARGIN, Token, bits, little_endian, mix, place, seeded, tokens, worn};
+use crate::tokens::{Around, MARGIN, Token, bits, learn, little_endian, mix, place, seeded, tokens, worn};
 use crate::varint::take_varint;
 use crate::walk::log;
 
@@ -337,24 +337,24 @@ impl<'a> EchoModel<'a> {
             let g = scale(scored[slot].terms, error);
             gain(&mut b, g);
             for (k, &habit) in habits.iter().enumerate() {
-                gain(&mut self.habit_rows[256 * k + habit as usize], scale(g, 32 + worn(2400, age)));
+                learn(&mut self.habit_rows[256 * k + habit as usize], scale(g, 128));
             }
             if let Some((rows, sum)) = scored[slot].proposal {
                 let g = scale(gate(scale(H, error), sum), 240 + worn(4000, age));
                 gain(&mut c, g);
                 for row in rows {
-                    gain(&mut self.network[row], g);
+                    learn(&mut self.network[row], g);
                 }
             }
         }
         for row in here.gate_rows {
-            gain(&mut self.network[row], c);
+            learn(&mut self.network[row], c);
         }
         for part in here.parts {
             let Part { setting, manner } = &mut self.parts[part];
             let w = manner[15];
-            gain(setting, scale(a, worn(30_000, 8 + w as u32)));
-            gain(manner, scale(b, worn(8000, 8 + w as u32)));
+            learn(setting, scale(a, worn(30_000, 8 + w as u32)));
+            learn(manner, scale(b, worn(8000, 8 + w as u32)));
             manner[15] = w.saturating_add(1);
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::arithmetic::CodedStream;
 use crate::count_model::{GOLDEN_RATIO, Row, chance, gain, gate, plus, scale};
-use crate::tokens::{Around, MARGIN, ONE_SPACE, Token, bits, mix, place, seeded, tokens, worn};
+use crate::tokens::{Around, MARGIN, ONE_SPACE, Token, bits, learn, mix, place, seeded, tokens, worn};
 
 const OPENS: u32 = 1;
 const CLOSES: u32 = 2;
@@ -77,10 +77,10 @@ impl LinkModel {
         let (marks, gradient) = self.decide(gate(sum, sum), stream);
         let (g, youth) = (gate(gradient, sum), worn(250_000, self.now + 40_000));
         for row in dense {
-            gain(&mut self.dense[row], scale(g, 100 + youth));
+            learn(&mut self.dense[row], scale(g, 100 + youth));
         }
         for row in hashed {
-            gain(&mut self.hashed[row], scale(g, 1250 + 2 * youth));
+            learn(&mut self.hashed[row], scale(g, 1250 + 2 * youth));
         }
         for (slot, check, value) in histories {
             let h = (4 * value.max(1) + marks) as u16;
@@ -114,7 +114,7 @@ impl LinkModel {
 
     /// Returns `marks` and `gradient`.
     fn decide(&mut self, hidden: Row, stream: &mut CodedStream) -> (u32, Row) {
-        let (mut gradient, threshold) = ([0; 16], self.now.wrapping_mul(GOLDEN_RATIO) >> 20);
+        let (mut gradient, threshold) = ([0; 16], self.now.wrapping_mul(GOLDEN_RATIO) >> 20 | 1);
         for j in 0..3 {
             let o = &mut self.heads[(2 * j + self.inside) as usize];
             let chance = chance(hidden, *o);
@@ -123,7 +123,7 @@ impl LinkModel {
             if error.unsigned_abs() > threshold {
                 let error = error.abs().max(4096) * error.signum();
                 gain(&mut gradient, scale(*o, error));
-                gain(o, scale(hidden, (error * (80 + worn(200_000, self.now + 40_000))) >> 15));
+                learn(o, scale(hidden, (error * (80 + worn(200_000, self.now + 40_000))) >> 15));
             }
             if !yes {
                 return (j, gradient);

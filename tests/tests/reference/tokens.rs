@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::Index;
 
-use crate::count_model::{GOLDEN_RATIO, Row};
+use crate::count_model::{GOLDEN_RATIO, Row, gain, plus, scale};
 use crate::walk::log;
 
 /// The empty tokens on each side of the words.
@@ -90,4 +90,8 @@ fn word(bytes: &[u8]) -> u32 {
     let head = (little_endian(&bytes[..k]) + 32 * u64::from(capital)) << (64 - 8 * k);
     let tail = if length > 8 { little_endian(&bytes[length - 8..]) } else { 0 };
     (fold(head ^ u64::from(fold(tail ^ length as u64))) & !1) | u32::from(capital)
+}
+
+pub fn learn(row: &mut Row, x: Row) {
+    gain(row, plus(x, scale(*row, -4)));
 }

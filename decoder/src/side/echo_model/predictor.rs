@@ -25,6 +25,7 @@ const DRAWS: usize = 4;
 const VECTOR_RATE: i32 = 4000;
 const SETTING_RATE: i32 = 30000;
 const MANNER_RATE: i32 = 8000;
+const HABIT_RATE: i32 = 128;
 const ENDING_RATE: i32 = 64;
 /// A word wears with each error above this, but never so far that it stops learning.
 const LARGE_ERROR: i32 = 12000;
@@ -224,8 +225,7 @@ impl Predictor {
         if last == 0 {
             return;
         }
-        let age = 1 + self.echoes / 256;
-        let (habit_rate, network_rate) = (32 + worn(2400, age), 240 + worn(4000, age));
+        let network_rate = 240 + worn(4000, 1 + self.echoes / 256);
         let (mut for_setting, mut for_manner, mut for_shared) = (V::splat(0), V::splat(0), V::splat(0));
         for &(slot, error) in &errors[..=last] {
             let word = &mut self.words[slot];
@@ -239,7 +239,7 @@ impl Predictor {
             let gradient = V::load(self.query.terms(word)).scale(V::splat(error));
             for_manner = for_manner.add(gradient);
             for (rows, habit) in self.habits[..HABITS].iter_mut().zip(word.habits) {
-                rows[usize::from(habit)].add(gradient.scale(V::splat(habit_rate)));
+                rows[usize::from(habit)].learn(gradient.scale(V::splat(HABIT_RATE)));
             }
             for_shared = for_shared.add(self.proposals.learn(slot, error, network_rate));
         }
@@ -247,8 +247,8 @@ impl Predictor {
         for part in self.places[self.done % AHEAD].1 {
             let Part { setting, manner } = &mut self.parts[part];
             let wear = manner.0[WEAR];
-            setting.add(for_setting.scale(V::splat(worn(SETTING_RATE, 8 + wear as u32))));
-            manner.add(for_manner.scale(V::splat(worn(MANNER_RATE, 8 + wear as u32))));
+            setting.learn(for_setting.scale(V::splat(worn(SETTING_RATE, 8 + wear as u32))));
+            manner.learn(for_manner.scale(V::splat(worn(MANNER_RATE, 8 + wear as u32))));
             manner.0[WEAR] = wear.saturating_add(1);
         }
     }

@@ -116,7 +116,7 @@ impl Proposals {
         let Some(proposal) = listed.filter(|proposal| usize::from(proposal.slot) == slot) else { return V::splat(0) };
         let step = HEAD.load::<V>().scale(V::splat(error)).gate(proposal.sum.load()).scale(V::splat(rate));
         for row in proposal.rows {
-            self.rows[usize::from(row)].add(step);
+            self.rows[usize::from(row)].learn(step);
         }
         step
     }
@@ -125,7 +125,7 @@ impl Proposals {
     #[inline(always)]
     pub fn learn_shared<V: Vector>(&mut self, steps: V) {
         for row in self.shared {
-            self.rows[row as usize].add(steps);
+            self.rows[row as usize].learn(steps);
         }
     }
 }

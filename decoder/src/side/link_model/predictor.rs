@@ -191,7 +191,8 @@ impl Predictor {
         for row in hashed {
             sum = sum.add(self.hashed[row as usize].load());
         }
-        let (hidden, threshold) = (sum.gate(sum), (self.now.wrapping_mul(0x9e37_79b1) >> 20) as i32);
+        // The least error never counts. No weight can lessen it, so in a long text without links all would run away.
+        let (hidden, threshold) = (sum.gate(sum), (self.now.wrapping_mul(0x9e37_79b1) >> 20) as i32 | 1);
         let (mut marks, mut gradient) = (0, None);
         // First whether there is any mark, then whether the link closes, and if so whether one opens too.
         for (decision, asked) in [OPENS | CLOSES, CLOSES, OPENS].into_iter().enumerate() {
@@ -202,7 +203,7 @@ impl Predictor {
             if error.abs() > threshold {
                 let error = error.signum() * error.abs().max(SMALL);
                 gradient = Some(head.load::<V>().scale(V::splat(error)).add(gradient.unwrap_or(V::splat(0))));
-                head.add(hidden.scale(V::splat((error * (80 + worn(200_000, self.now + 40_000))) >> 15)));
+                head.learn(hidden.scale(V::splat((error * (80 + worn(200_000, self.now + 40_000))) >> 15)));
             }
             if !yes {
                 break;
@@ -212,10 +213,10 @@ impl Predictor {
         if let Some(gradient) = gradient {
             let (gradient, youth) = (gradient.gate(sum), worn(250_000, self.now + 40_000));
             for (feature, value) in values.into_iter().enumerate() {
-                dense[feature * 512 + value as usize % 512].add(gradient.scale(V::splat(100 + youth)));
+                dense[feature * 512 + value as usize % 512].learn(gradient.scale(V::splat(100 + youth)));
             }
             for row in hashed {
-                self.hashed[row as usize].add(gradient.scale(V::splat(1250 + 2 * youth)));
+                self.hashed[row as usize].learn(gradient.scale(V::splat(1250 + 2 * youth)));
             }
         }
         for (key, history) in keys.into_iter().zip(values) {

@@ -12,7 +12,7 @@ mod settings;
 
 use crate::base::arithmetic::Encoder;
 use crate::base::feature::show_weights;
-use crate::base::vector::{Vector, Vectorised};
+use crate::base::vector::{Row, Vector, Vectorised};
 use features::Piece;
 use finder::Echo;
 pub use predictor::Predictor;
@@ -28,8 +28,11 @@ impl Settings {
 
 impl Predictor {
     pub fn show_weights(&self) {
-        show_weights("echo vectors", self.former_words.iter().map(|word| &word.vector));
-        show_weights("echo settings", self.parts.iter().map(|part| &part.setting));
+        show_weights("echo vectors", self.former_words.iter().map(|word| word.vector));
+        show_weights("echo settings", self.parts.iter().map(|part| part.setting));
+        // A manner's last number is a count.
+        let weights = |part: &predictor::Part| Row(core::array::from_fn(|at| part.manner.0[at % 15]));
+        show_weights("echo manners", self.parts.iter().map(weights));
         show_weights("echo habits", self.habits.as_flattened());
         show_weights("echo proposals", &self.proposals.rows);
     }

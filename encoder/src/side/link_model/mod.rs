@@ -110,6 +110,17 @@ mod tests {
         }
     }
 
+    #[test]
+    fn a_model_that_is_as_sure_as_it_can_be_learns_no_more() {
+        let mut predictor = Predictor::new(0, 0);
+        let (rows, heads) = predictor.dense.split_last_chunk_mut::<6>().unwrap();
+        rows.iter_mut().for_each(|row| row.0 = [500; 16]);
+        heads.iter_mut().for_each(|head| head.0 = [-4000; 16]);
+        let (text, coder) = (&b"No link. ".repeat(10_000), &mut Encoder::default());
+        Path::new(&Quiet).dispatch(Links { predictor: &mut predictor, coder, text, places: &[] });
+        assert!(predictor.dense.iter().all(|row| [[500; 16], [-4000; 16]].contains(&row.0)));
+    }
+
     /// `Links` itself asserts that no place is left over.
     #[test]
     fn the_model_comes_to_every_bracket_taken_from_any_short_text() {
