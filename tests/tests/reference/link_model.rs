@@ -75,12 +75,14 @@ impl LinkModel {
         let sum = rows.fold([0; 16], plus);
 
         let (marks, gradient) = self.decide(gate(sum, sum), stream);
-        let (g, youth) = (gate(gradient, sum), worn(250_000, self.now + 40_000));
-        for row in dense {
-            learn(&mut self.dense[row], scale(g, 100 + youth));
-        }
-        for row in hashed {
-            learn(&mut self.hashed[row], scale(g, 1250 + 2 * youth));
+        if let Some(gradient) = gradient {
+            let (g, youth) = (gate(gradient, sum), worn(250_000, self.now + 40_000));
+            for row in dense {
+                learn(&mut self.dense[row], scale(g, 100 + youth));
+            }
+            for row in hashed {
+                learn(&mut self.hashed[row], scale(g, 1250 + 2 * youth));
+            }
         }
         for (slot, check, value) in histories {
             let h = (4 * value.max(1) + marks) as u16;
@@ -112,9 +114,9 @@ impl LinkModel {
         [marks_before, link_density, link_gap, run_end, run_shape]
     }
 
-    /// Returns `marks` and `gradient`.
-    fn decide(&mut self, hidden: Row, stream: &mut CodedStream) -> (u32, Row) {
-        let (mut gradient, threshold) = ([0; 16], self.now.wrapping_mul(GOLDEN_RATIO) >> 20 | 1);
+    /// Returns `marks` and, if any error counted, `gradient`.
+    fn decide(&mut self, hidden: Row, stream: &mut CodedStream) -> (u32, Option<Row>) {
+        let (mut gradient, threshold) = (None, self.now.wrapping_mul(GOLDEN_RATIO) >> 20 | 1);
         for j in 0..3 {
             let o = &mut self.heads[(2 * j + self.inside) as usize];
             let chance = chance(hidden, *o);
@@ -122,7 +124,7 @@ impl LinkModel {
             let error = (65536 * i32::from(yes) - chance) >> 1;
             if error.unsigned_abs() > threshold {
                 let error = error.abs().max(4096) * error.signum();
-                gain(&mut gradient, scale(*o, error));
+                gain(gradient.get_or_insert([0; 16]), scale(*o, error));
                 learn(o, scale(hidden, (error * (80 + worn(200_000, self.now + 40_000))) >> 15));
             }
             if !yes {
