@@ -67,8 +67,8 @@ pub fn encode<'a>(content: Content, tuning: Tuning, host: &dyn Host) -> Body<'a>
 /// Each lane learns alone, which costs bytes, so lanes come only where the time is long.
 fn default_lanes(size: usize) -> usize {
     match size {
-        ..256_000_000 => 1,
-        256_000_000..512_000_000 => 2,
+        ..64_000_000 => 1,
+        64_000_000..512_000_000 => 2,
         _ => 4,
     }
 }

@@ -74,6 +74,17 @@ fn ask_for_huge_pages(block: *mut u8, size: usize) {
     unsafe { libc::madvise(block.wrapping_sub(lead).cast(), size + lead, libc::MADV_HUGEPAGE) };
 }
 
+/// Makes freed blocks of some megabytes go back to the system. Left alone, the GNU allocator comes to keep them, and
+/// the side models' tables would count towards the peak of the suffix sorting.
+pub fn return_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these calls only set two thresholds.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 3 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 12 << 20);
+    }
+}
+
 /// Lets a later lack of memory be answered with a block size smaller than this.
 pub fn note_block_size(size: usize) {
     BLOCK_SIZE.store(size, Relaxed);

@@ -25,6 +25,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
+    allocator::return_large_blocks();
     allocator::catch_threads_without_memory();
     #[cfg(unix)]
     unfinished::clean_up_on_signals();
