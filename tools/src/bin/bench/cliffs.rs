@@ -34,6 +34,6 @@ pub fn print(text: &Path, usual: &Score, codec: &Codec, bzip3: Option<&Codec>, s
         }
         println!();
     }
-    println!("B/B: all of the peak memory, in bytes for each input byte");
+    println!("B/B: peak memory for each input byte");
     Ok(())
 }

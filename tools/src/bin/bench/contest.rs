@@ -8,8 +8,6 @@ use std::process::Command;
 
 /// The codec whose encoding time is one yardstick.
 pub const YARDSTICK: &str = "bzip3 -b 100";
-/// The memory that a codec may use whatever the input's size.
-const FIXED_MEMORY: u64 = 100_000_000;
 
 /// A program, and the arguments with which it reads the file `{}` and writes to standard output.
 type Call = (PathBuf, String);
@@ -116,12 +114,12 @@ pub fn print(file: &Path, codecs: &[Codec], scores: &[Score]) {
         );
         for Cost { wall_seconds, cpu_seconds, peak_bytes } in score.medians() {
             let yardsticks = yardstick.map_or("-".into(), |yardstick| format!("{:.2}", wall_seconds / yardstick));
-            let (megabytes, beyond) = (peak_bytes as f64 / 1e6, per_byte(peak_bytes.saturating_sub(FIXED_MEMORY)));
-            print!(" |{wall_seconds:>8.3}{cpu_seconds:>8.3}{yardsticks:>7}{megabytes:>9.1} {beyond:>5.2}");
+            let (megabytes, share) = (peak_bytes as f64 / 1e6, per_byte(peak_bytes));
+            print!(" |{wall_seconds:>8.3}{cpu_seconds:>8.3}{yardsticks:>7}{megabytes:>9.1} {share:>5.2}");
         }
         println!();
     }
-    println!("yards: wall time over bzip3's encoding time. B/B: peak memory beyond 100 MB, for each input byte");
+    println!("yards: wall time over bzip3's encoding time. B/B: peak memory for each input byte");
 }
 
 #[cfg(all(test, unix))]
