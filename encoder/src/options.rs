@@ -165,7 +165,7 @@ impl Options {
         options.check().map(|()| options)
     }
 
-    /// Asks for the smallest archive: one lane and the largest models, which take about twice as long both ways.
+    /// Asks for the smallest archive: one lane and the largest models, which are slower both ways.
     ///
     /// [`lanes`](Self::lanes) and [`effort`](Self::effort) still apply if they are set.
     #[must_use]

@@ -181,7 +181,7 @@ pub struct Tuning {
     /// Parts that can be coded at once, 1 to 64; more give a larger archive [default: by the block's size]
     #[arg(long, value_name = "K")]
     pub lanes: Option<usize>,
-    /// normal, or high for a smaller archive that is slower both ways [default: high for a block of 256MB or more]
+    /// normal, or high for a smaller archive that is slower both ways [default: by the block's size]
     #[arg(long, value_name = "E")]
     pub effort: Option<Effort>,
     /// Input for each block, up to 2047MiB; memory is about 7 times this [default: 1GiB]
