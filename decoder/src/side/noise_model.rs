@@ -1,6 +1,7 @@
 //! The noise model: bytes that the BWT can do little for, stored or predicted from the last two at most.
 
 use crate::base::arithmetic::{Decoder, ONE};
+use crate::base::hash::top_bits;
 use crate::base::varint::take;
 use crate::error::{Result, require};
 use alloc::{vec, vec::Vec};
@@ -33,7 +34,7 @@ pub fn decode(mut stream: &[u8], size: usize) -> Result<Vec<u8>> {
         for half in 0..2 {
             let contexts = [0, 1, 2].map(|order| {
                 let context = ((history % (1 << (8 * order)) * 4 + order) * 4 + to_line_end) * 32 + half + byte;
-                ((context as u64).wrapping_mul(0x9e3779b97f4a7c15) >> (64 - SLOT_BITS)) as usize
+                top_bits(context as u64, SLOT_BITS)
             });
             let mut node = 1;
             for _ in 0..4 {

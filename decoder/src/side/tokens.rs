@@ -1,5 +1,6 @@
 //! Cuts a piece of text into words, for the side models that work word by word.
 
+use crate::base::hash::{fold, mix};
 use crate::base::vector::Row;
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
@@ -9,7 +10,7 @@ const EACH: u64 = u64::MAX / 255;
 /// So many empty tokens stand before the first word and after the last, so that every word has neighbours.
 pub const MARGIN: usize = 8;
 
-/// A word: a run of letters, digits and bytes from 128 up.
+/// A word: a run of bytes that pass `in_word`.
 #[derive(Clone, Copy, Default)]
 pub struct Token {
     pub start: u32,
@@ -20,16 +21,10 @@ pub struct Token {
     pub gap: u32,
 }
 
-/// Hashes two numbers into one, whose high bits are the best.
+/// Whether a byte belongs to a word: a letter, a digit, or any byte from 128 up.
 #[inline(always)]
-pub fn mix(first: u32, second: u32) -> u32 {
-    (first.rotate_left(15) ^ second).wrapping_mul(0x9e37_79b1)
-}
-
-/// Where a hash falls among `count` places.
-#[inline(always)]
-pub fn place(hash: u32, count: usize) -> usize {
-    ((u64::from(hash) * count as u64) >> 32) as usize
+pub fn in_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() | !byte.is_ascii()
 }
 
 /// Rows of small numbers that differ enough for learning to start. Each has `bits` bits, its sign among them.
@@ -37,11 +32,6 @@ pub fn seeds(count: usize, bits: u32) -> Vec<Row> {
     (0..count as u32)
         .map(|row| Row(from_fn(|unit| (fold(mix(row, unit as u32).into()) as i32 >> (32 - bits)) as i16)))
         .collect()
-}
-
-#[inline(always)]
-fn fold(number: u64) -> u32 {
-    ((number ^ number >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }
 
 /// The eight bytes from `at` on, with zeros beyond either end of the text.
@@ -53,7 +43,7 @@ pub fn eight(text: &[u8], at: usize) -> u64 {
     })
 }
 
-/// A bit for each of eight bytes that belongs to a word. All are tested at once, in their top bits.
+/// `in_word` for eight bytes, as a bit for each. All are tested at once, in their top bits.
 #[inline(always)]
 fn word_bits(bytes: u64) -> u64 {
     let between = |ascii: u64, first: u64, last: u64| (ascii + EACH * (128 - first)) & !(ascii + EACH * (127 - last));

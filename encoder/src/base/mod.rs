@@ -1,7 +1,8 @@
-//! What every layer builds on: the arithmetic coder, varints and the vector path.
+//! What every layer builds on: the arithmetic coder, varints, hashing and the vector path.
 
 pub mod arithmetic;
 pub mod feature;
+pub mod hash;
 pub mod logarithm;
 #[cfg(test)]
 pub mod random;

@@ -3,10 +3,11 @@
 //! They gain 1% to 8% on long texts whose words come in bursts: articles, source code, dictionaries. They lose up to 4%
 //! on binary data, on a text too short to learn from, and on one that is nearly all boilerplate.
 
+use crate::base::hash::mix;
 use crate::side::decomposition::main_stream;
 use crate::side::echo_model::Plain;
 use crate::side::link_model;
-use crate::side::tokens::{mix, tokens};
+use crate::side::tokens::tokens;
 use std::collections::HashSet;
 
 /// Below this size the echo model never repays its learning,

@@ -1,6 +1,8 @@
 //! Finds where a number ends, and its contexts: hashes of the text around it and of the numbers before it.
 
 use crate::base::feature::named;
+use crate::base::hash::{GOLDEN_64, scatter};
+use crate::side::tokens::in_word;
 
 /// A longer run of digits is cut into numbers of this length, whose values an `f64` holds exactly.
 pub const LONGEST: usize = 15;
@@ -20,7 +22,7 @@ const REACH: usize = 48;
 
 #[inline(always)]
 pub fn hash(state: u32, value: u32) -> u32 {
-    let product = (state ^ value).wrapping_mul(0x9e37_79b1);
+    let product = scatter(state ^ value);
     product ^ product >> 15
 }
 
@@ -30,7 +32,7 @@ fn digest(bytes: &[u8]) -> u32 {
     for chunk in bytes.chunks(8) {
         let mut word = [0; 8];
         word[..chunk.len()].copy_from_slice(chunk);
-        state = (state.rotate_left(32) ^ u64::from_le_bytes(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        state = (state.rotate_left(32) ^ u64::from_le_bytes(word)).wrapping_mul(GOLDEN_64);
     }
     (state >> 32) as u32
 }
@@ -74,7 +76,7 @@ impl Number {
         for byte in &mut shape {
             *byte = if byte.is_ascii_digit() { b'9' } else { *byte };
         }
-        let is_letter = |byte: &u8| byte.is_ascii_alphabetic() | (*byte > 127);
+        let is_letter = |&byte: &u8| in_word(byte) & !byte.is_ascii_digit();
         let word_end = shape[REACH - 16..REACH].iter().rposition(is_letter).unwrap_or(0) + REACH - 15;
         let word_start = shape[REACH..REACH + 16].iter().position(is_letter).unwrap_or(15) + REACH;
         let around = |left: usize, right: usize| digest(&shape[REACH - left..REACH + right]);

@@ -2,9 +2,10 @@
 
 use super::recent::{Plain, is_placeholder};
 use crate::base::feature::named;
+use crate::base::hash::mix;
 use crate::base::logarithm::{bits, log};
 use crate::base::vector::Row;
-use crate::side::tokens::{Token, mix, tokens};
+use crate::side::tokens::{Token, tokens};
 use alloc::vec::Vec;
 
 pub const CONTEXTS: usize = 7;

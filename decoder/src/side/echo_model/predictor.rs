@@ -8,9 +8,10 @@ use super::recent::{Recent, tag};
 use super::scores::{Query, Shelves};
 use super::settings::{Settings, remembered};
 use crate::base::feature::named;
+use crate::base::hash::{mix, place, scatter};
 use crate::base::logarithm::worn;
 use crate::base::vector::{Row, Vector, prefetch};
-use crate::side::tokens::{MARGIN, Token, eight, mix, place, seeds};
+use crate::side::tokens::{MARGIN, Token, eight, seeds};
 use alloc::{vec, vec::Vec};
 
 /// Up to so many places are worked out ahead, so that their buckets arrive in time.
@@ -213,7 +214,7 @@ impl Predictor {
         self.echoes += 1;
         let (total, (before, weight)) = (self.odds.columns[16], self.odds.span(truth));
         let stride = total.div_ceil(DRAWS as u32);
-        let mut point = place(self.echoes.wrapping_mul(0x9e37_79b1), stride as usize) as u32;
+        let mut point = place(scatter(self.echoes), stride as usize) as u32;
         let (mut errors, mut last) = ([(truth, 0); DRAWS + 1], 0);
         while point < total - weight {
             let slot = self.odds.slot_at(point + weight * u32::from(point >= before));

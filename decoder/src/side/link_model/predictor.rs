@@ -3,10 +3,11 @@
 //! The rows that the features select are summed and clipped at zero, and each decision reads the sum through its head.
 
 use crate::base::feature::named;
+use crate::base::hash::{mix, place, scatter};
 use crate::base::logarithm::{bits, squash, worn};
 use crate::base::select::select;
 use crate::base::vector::{Row, Vector, prefetch};
-use crate::side::tokens::{MARGIN, Token, eight, mix, place, seeds};
+use crate::side::tokens::{MARGIN, Token, eight, seeds};
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
 
@@ -192,7 +193,7 @@ impl Predictor {
             sum = sum.add(self.hashed[row as usize].load());
         }
         // The least error never counts. No weight can lessen it, so in a long text without links all would run away.
-        let (hidden, threshold) = (sum.gate(sum), (self.now.wrapping_mul(0x9e37_79b1) >> 20) as i32 | 1);
+        let (hidden, threshold) = (sum.gate(sum), (scatter(self.now) >> 20) as i32 | 1);
         let (mut marks, mut gradient) = (0, None);
         // First whether there is any mark, then whether the link closes, and if so whether one opens too.
         for (decision, asked) in [OPENS | CLOSES, CLOSES, OPENS].into_iter().enumerate() {

@@ -4,6 +4,7 @@
 //! their fresh uses: those that end a phrase not seen before. Otherwise boilerplate takes the best codes.
 
 use super::token::{Case, Word, WordMap, tokens};
+use crate::base::hash::{GOLDEN_64, top_bits};
 
 /// A sample has this many pieces of the text, evenly spread, or an eighth of it if that is more.
 const PIECES: usize = 512;
@@ -13,8 +14,6 @@ const FEWEST_TOKENS: usize = 400_000;
 const BYTES_PER_TOKEN: usize = 64;
 /// The tokens in a phrase.
 const PHRASE: u32 = 4;
-
-const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// A token other than a space, where it stands in the sample.
 #[derive(Clone, Copy)]
@@ -95,8 +94,8 @@ fn mark_fresh(uses: &mut [Use]) {
     let mut seen = vec![0u64; 1 << (bits - 6)];
     let mut phrase = 0u64;
     for used in uses {
-        phrase = (phrase << (64 / PHRASE)).wrapping_add((used.entry() as u64).wrapping_mul(GOLDEN));
-        let slot = ((phrase ^ phrase >> 32).wrapping_mul(GOLDEN) >> (64 - bits)) as usize;
+        phrase = (phrase << (64 / PHRASE)).wrapping_add((used.entry() as u64).wrapping_mul(GOLDEN_64));
+        let slot = top_bits(phrase ^ phrase >> 32, bits);
         let (word, bit) = (&mut seen[slot / 64], 1 << (slot % 64));
         used.0 |= u32::from(*word & bit == 0) * Use::FRESH;
         *word |= bit;

@@ -1,5 +1,6 @@
 //! Cuts a text into words and single bytes.
 
+use crate::base::hash::GOLDEN_64;
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
@@ -98,7 +99,7 @@ impl Hasher for WordHasher {
     }
 
     fn write_u128(&mut self, word: u128) {
-        let product = u128::from(word as u64 ^ self.0 ^ 0x243F_6A88_85A3_08D3) * (word >> 64 ^ 0x9E37_79B9_7F4A_7C15);
+        let product = u128::from(word as u64 ^ self.0 ^ 0x243F_6A88_85A3_08D3) * (word >> 64 ^ u128::from(GOLDEN_64));
         self.0 = (product >> 64) as u64 ^ product as u64;
     }
 

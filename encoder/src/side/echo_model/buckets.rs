@@ -1,7 +1,7 @@
 //! The buckets: for each context, the last few words that were seen there.
 
+use crate::base::hash::place;
 use crate::base::vector::prefetch;
-use crate::side::tokens::place;
 use alloc::{vec, vec::Vec};
 
 /// The words in a bucket.

@@ -5,7 +5,7 @@ mod predictor;
 use crate::base::arithmetic::Encoder;
 use crate::base::feature::show_weights;
 use crate::base::vector::{Vector, Vectorised};
-use crate::side::tokens::tokens;
+use crate::side::tokens::{in_word, tokens};
 pub use predictor::Predictor;
 use predictor::{CLOSES, OPENS, may_open};
 
@@ -16,18 +16,13 @@ const FEWEST_LINKS: usize = 500;
 
 /// Whether a text has links enough, going by every eighth part of it.
 pub fn pays(text: &[u8]) -> bool {
-    let links = |part: &[u8]| {
-        part.array_windows()
-            .filter(|[a, b, c]| *a == b'[' && *b == b'[' && c.is_ascii_alphanumeric() | (*c > 127))
-            .count()
-    };
+    let links = |part: &[u8]| part.array_windows().filter(|[a, b, c]| *a == b'[' && *b == b'[' && in_word(*c)).count();
     8 * text.chunks(1 << 12).step_by(8).map(links).sum::<usize>() >= FEWEST_LINKS.max(text.len() / BYTES_PER_LINK)
 }
 
 /// Takes out each `[[` before a word that a link may open with, and the `]]` that closes it after a word, unless that
 /// would join two words. Returns what is left, and the places in it where they stood.
 pub fn strip(text: &[u8], short: usize) -> (Vec<u8>, Vec<u32>) {
-    let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte > 127;
     let (mut stripped, mut places) = (Vec::with_capacity(text.len()), Vec::new());
     let (mut copied, mut at, mut inside) = (0, 0, false);
     // The model knows that a link is open for at least as long as `inside` does: it sees no more brackets and line ends.
@@ -35,8 +30,8 @@ pub fn strip(text: &[u8], short: usize) -> (Vec<u8>, Vec<u32>) {
         at += gap;
         stripped.extend_from_slice(&text[copied..at]);
         copied = at;
-        let next_word = text.iter().skip(at + 2).take(16).take_while(|byte| in_word(byte)).count();
-        let is_taken = match (stripped.last().map(in_word), &text[at..]) {
+        let next_word = text.iter().skip(at + 2).take(16).take_while(|&&byte| in_word(byte)).count();
+        let is_taken = match (stripped.last().copied().map(in_word), &text[at..]) {
             (Some(false), &[b'[', b'[', first, ..]) => may_open(first, next_word, short),
             (Some(true), [b']', b']', ..]) => inside && next_word == 0,
             _ => false,

@@ -1,5 +1,6 @@
 //! What the noise model knows: how often each bit of a byte was set, after each of its contexts.
 
+use crate::base::hash::top_bits;
 use crate::base::vector::prefetch;
 
 /// The model blends at most so many contexts: no byte, the last byte, and the last two.
@@ -57,7 +58,7 @@ fn halves(text: &[u8]) -> impl Iterator<Item = (u8, [usize; MOST_ORDERS])> {
         let (before, half) = if is_low { (1 + (byte >> 4), byte & 15) } else { (0, byte >> 4) };
         let contexts = std::array::from_fn(|order| {
             let context = ((history % (1 << (8 * order)) * 4 + order) * 4 + to_line_end) * 32 + usize::from(before);
-            ((context as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS)) as usize
+            top_bits(context as u64, SLOT_BITS)
         });
         if is_low {
             history = history << 8 | usize::from(byte);
