@@ -28,7 +28,7 @@ mod side;
 #[cfg(feature = "std")]
 mod with_std;
 
-pub use container::{Limits, decode, decode_stream};
+pub use container::frame::{Limits, decode, decode_stream};
 pub use error::Error;
 pub use host::{Host, Job, Serial, Stage};
 #[cfg(feature = "std")]

@@ -1,6 +1,6 @@
 //! The encoder as an [`io::Write`].
 
-use crate::container::Writer;
+use crate::container::frame::Writer;
 use crate::host::{Host, Quiet};
 use crate::options::Options;
 use std::io::{self, Write};

@@ -19,6 +19,8 @@ pub enum Stage {
     Walk,
     /// Coding the echoes, beside the other stages.
     Echoes,
+    /// Coding the brackets of links, beside the other stages.
+    Links,
 }
 
 /// The encoder's surroundings. No method can change the archive.

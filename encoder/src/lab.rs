@@ -1,8 +1,9 @@
 //! What the trainer of the fixed tables needs. It exists only with the cargo feature `lab`.
 
 use crate::component::count_model::{DENSE_FEATURES, Network};
-use crate::component::{Role, Source, profile};
+use crate::component::{Source, profile};
 use crate::host::Quiet;
+use crate::recipe::{Recipe, Role};
 
 /// The rows that a table can give weights to. The last 256 are the heads.
 pub const ROWS: usize = (DENSE_FEATURES + 1) * 256;
@@ -11,8 +12,9 @@ pub const WEIGHT_UNIT: i16 = profile::WEIGHT_UNIT;
 
 /// Codes `text` as a main stream, starting from `weights`. Leaves what was learned in them, and returns the coded size.
 pub fn adapt(weights: &mut [[i16; 16]], text: &[u8]) -> usize {
-    let source = Source::new(text.into(), Role::Main, &Quiet);
-    let mut network = Network::new(source.text.len(), 0, false);
+    let settings = Recipe::for_sample(text.len()).component(Role::Main, text.len());
+    let source = Source::new(text.into(), settings, &Quiet);
+    let mut network = Network::new(source.text.len(), settings.features, 0);
     network.dense.as_flattened_mut().iter_mut().zip(&*weights).for_each(|(row, weights)| row.0 = *weights);
     let walked = source.code(network, 1, &Quiet);
     weights.iter_mut().zip(walked.network.dense.as_flattened()).for_each(|(weights, row)| *weights = row.0);

@@ -1,4 +1,5 @@
-//! Writes stc archives: Burrows-Wheeler compression for text, with the digits modelled apart from it.
+//! Writes stc archives: Burrows-Wheeler compression for text, with what the BWT codes badly (digits, recent words
+//! and the brackets of links) modelled apart from it.
 //!
 //! [`encode`] turns bytes into an archive, and [`encode_stream`] does so a block at a time. [`Encoder`] is an
 //! [`io::Write`](std::io::Write). The crate `stc-decoder` restores what they write. [`split`], [`inspect`] and
@@ -26,13 +27,15 @@ mod host;
 #[cfg(feature = "lab")]
 pub mod lab;
 mod options;
+mod recipe;
 mod side;
 
 pub use adapter::Encoder;
-pub use container::ablation::{Variant, ablate};
-pub use container::checksum::{Fingerprint, fingerprint};
-pub use container::ledger::{Block, Component, Ledger, inspect};
-pub use container::{encode, encode_stream};
+pub use container::frame::ablation::{Variant, ablate};
+pub use container::frame::checksum::{Fingerprint, fingerprint};
+pub use container::frame::ledger::{Block, Component, Ledger, inspect};
+pub use container::frame::{encode, encode_stream};
+pub use container::stages::workload::{Load, workload};
 pub use error::{Error, Result};
 pub use host::{Host, Quiet, Stage};
 pub use options::{DEFAULT_BLOCK_SIZE, Effort, LATEST_FORMAT, MAX_BLOCK_SIZE, MAX_LANES, Options, Transform};

@@ -1,7 +1,7 @@
 //! What the caller can choose.
 
 use crate::error::{Error, Result};
-use std::{fmt, io, num::NonZero, str::FromStr, thread};
+use std::{fmt, str::FromStr};
 
 /// The most bytes in a block: 2047 MiB.
 pub const MAX_BLOCK_SIZE: u64 = 2047 << 20;
@@ -12,16 +12,11 @@ pub const LATEST_FORMAT: u8 = 2;
 /// The most lanes in a block.
 pub const MAX_LANES: usize = 64;
 
-/// A block gets no more than a thread for each so many bytes: less work does not repay starting one.
-const BYTES_PER_THREAD: usize = 1 << 15;
-/// A thread's stack, and the little else that it needs to start.
-const MEMORY_PER_THREAD: usize = 5 << 19;
-
-/// Where the digits of a block go.
+/// What leaves a block before the BWT, and where it goes. All but [`None`](Self::None) take the digits out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Transform {
-    /// They stay in the text.
+    /// The digits stay in the text.
     None,
     /// To one side stream, a byte each, in text order.
     Raw,
@@ -109,13 +104,6 @@ pub(crate) struct Tuning {
     pub best: bool,
 }
 
-impl Tuning {
-    /// The lanes that were asked for, or one for the smallest archive, or else those that suit the stream's size.
-    pub fn lanes_or(self, by_size: usize) -> usize {
-        self.lanes.unwrap_or(if self.best { 1 } else { by_size })
-    }
-}
-
 /// How to encode. Every choice but the number of threads can change the archive.
 ///
 /// ```
@@ -129,7 +117,7 @@ impl Tuning {
 pub struct Options {
     pub(crate) transform: Transform,
     pub(crate) format: u8,
-    threads: Option<usize>,
+    pub(crate) threads: Option<usize>,
     pub(crate) tuning: Tuning,
     pub(crate) block_size: usize,
 }
@@ -147,7 +135,7 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Sets where the digits go. The default is [`Transform::Auto`].
+    /// Sets what leaves the text. The default is [`Transform::Auto`].
     #[must_use]
     pub fn transform(self, transform: Transform) -> Self {
         Self { transform, ..self }
@@ -214,21 +202,6 @@ impl Options {
         }
         Ok(())
     }
-
-    /// Does the work on a block of `size` bytes in a pool of its own, leaving rayon's global pool alone.
-    pub(crate) fn in_pool<T: Send>(&self, size: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
-        let wanted = self.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
-        let threads = wanted.min(1 + size / BYTES_PER_THREAD);
-        // The C library aborts if memory runs out while a thread is starting. So first see that there is room for all
-        // of them, and take none for the work until all have started.
-        let mut room = Vec::<u8>::new();
-        room.try_reserve_exact(threads * MEMORY_PER_THREAD).map_err(|cause| Error::Threads(cause.into()))?;
-        drop(std::hint::black_box(room));
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool.map_err(|cause| Error::Threads(io::Error::other(cause)))?;
-        pool.broadcast(|_| ());
-        Ok(pool.install(work))
-    }
 }
 
 #[cfg(test)]
@@ -254,11 +227,5 @@ mod tests {
         assert_eq!([0, 1, 64, 65].map(|lanes| options().lanes(lanes).is_ok()), [false, true, true, false]);
         let sizes = [0, 1, MAX_BLOCK_SIZE, MAX_BLOCK_SIZE + 1];
         assert_eq!(sizes.map(|size| options().block_size(size).is_ok()), [false, true, true, false]);
-    }
-
-    #[test]
-    fn the_pool_follows_the_option_and_the_size_of_the_block() {
-        let options = Options::default().threads(3).unwrap();
-        assert_eq!([1000, 1 << 20].map(|size| options.in_pool(size, rayon::current_num_threads).unwrap()), [1, 3]);
     }
 }

@@ -5,5 +5,6 @@ pub mod feature;
 pub mod hash;
 pub mod logarithm;
 pub mod select;
+pub mod variant;
 pub mod varint;
 pub mod vector;

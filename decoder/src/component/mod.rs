@@ -7,6 +7,7 @@ pub mod walk;
 pub mod words;
 
 use crate::base::arithmetic::Decoder;
+use crate::base::variant::{Edition, Features};
 use crate::base::varint;
 use crate::error::{Result, require};
 use crate::host::{Host, Stage};
@@ -27,8 +28,9 @@ pub struct Component<'a> {
     profile: u8,
     /// Above 0, the count model has its extra features, and more hashed rows.
     boost: u32,
-    /// Whether the count model leaves out its least useful features. Only the block can say so.
+    /// Only the block can say whether a count model without a boost is lean, and which rules hold.
     pub is_lean: bool,
+    pub edition: Edition,
     /// No level has more entries than this.
     widest: u64,
     streams: Vec<&'a [u8]>,
@@ -58,9 +60,9 @@ impl<'a> Component<'a> {
             coded_size,
             profile,
             boost,
-            is_lean: false,
             widest: (units as u64 + 1) << WIDTH_UNIT_BITS,
             streams,
+            ..Self::default()
         })
     }
 
@@ -86,7 +88,12 @@ impl<'a> Component<'a> {
             (0..size.div_ceil(bwt::chain_length(size))).map(|_| 1 + coders[0].uniform(size as u32)).collect();
         let frequencies = profile::decode_root(self.profile, &mut coders[0], size as u32)?;
         let first_bytes = FirstBytes::new(&frequencies);
-        let network = profile::network(self.profile, size, self.boost, self.is_lean);
+        let features = match (self.boost, self.is_lean) {
+            (0, true) => Features::Lean,
+            (0, false) => Features::Full,
+            _ => Features::Extra,
+        };
+        let network = profile::network(self.profile, size, features, self.boost);
         let lf = walk::walk(&frequencies, &first_bytes, restarts.remove(0), coders, network, self.widest, host)?;
         host.progress(Stage::InverseBwt, 0, size);
         restarts.push(0);

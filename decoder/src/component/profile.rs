@@ -1,6 +1,7 @@
 //! Root profiles: which byte frequencies are sent, in what order, and the count model's starting weights.
 
 use crate::base::arithmetic::{Decoder, ONE};
+use crate::base::variant::Features;
 use crate::component::count_model::Network;
 use crate::error::{Result, require};
 
@@ -18,8 +19,8 @@ pub const WORDS: u8 = 2;
 const GENERIC: u8 = 3;
 
 /// The network that a component of `size` bytes starts with.
-pub fn network(profile: u8, size: usize, boost: u32, is_lean: bool) -> Network {
-    let mut network = Network::new(size, boost, is_lean);
+pub fn network(profile: u8, size: usize, features: Features, boost: u32) -> Network {
+    let mut network = Network::new(size, features, boost);
     for table in &[LATIN205_TABLE.1, GENERIC_TABLE][..1 + usize::from(profile == GENERIC)] {
         // A table is a list of records: how many rows to move on by, then 16 signed bytes for that row.
         let mut row = 0;

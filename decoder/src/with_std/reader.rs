@@ -1,6 +1,6 @@
 //! The decoder as an [`io::Read`].
 
-use crate::container::{Limits, Position};
+use crate::container::frame::{Limits, Position};
 use crate::error::Error;
 use crate::host::{Host, Serial};
 use alloc::string::ToString;

@@ -7,5 +7,6 @@ pub mod logarithm;
 #[cfg(test)]
 pub mod random;
 pub mod select;
+pub mod variant;
 pub mod varint;
 pub mod vector;

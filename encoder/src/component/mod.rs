@@ -9,8 +9,9 @@ pub mod words;
 use crate::base::arithmetic::Encoder;
 use crate::base::feature::{show_weights, without};
 use crate::base::varint;
+use crate::base::vector::Row;
 use crate::host::{Host, Stage};
-use crate::options::{Effort, Tuning};
+use crate::recipe;
 use bwt::{Bwt, count_bytes};
 use count_model::{DENSE_FEATURES, Network};
 use profile::Profile;
@@ -19,32 +20,18 @@ use walk::{Walked, walk};
 
 /// The widest level is stated in units of 2^this entries.
 const WIDTH_UNIT_BITS: u32 = 15;
-/// From this size on the effort is high by default: the extra features gain the most, and eight lanes share their time.
-const HIGH_EFFORT_SIZE: usize = 256_000_000;
-
-/// Which of a block's streams a component is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Main,
-    /// A main stream whose count model leaves out its least useful features, to save time.
-    LeanMain,
-    Side,
-}
 
 /// Codes `data` as a payload. Owned data is freed as soon as it has been used.
-pub fn encode(data: Cow<[u8]>, role: Role, tuning: Tuning, host: &dyn Host) -> Vec<u8> {
+pub fn encode(data: Cow<[u8]>, settings: recipe::Component, host: &dyn Host) -> Vec<u8> {
     let mut payload = Vec::new();
     let size = data.len();
     if size == 0 {
         return payload;
     }
-    let source = Source::new(data, role, host);
+    let source = Source::new(data, settings, host);
     let (profile, coded_size) = (source.profile, source.text.len());
-    let lanes = tuning.lanes_or(default_lanes(size));
-    let high_effort = tuning.effort.map_or(tuning.best || size >= HIGH_EFFORT_SIZE, |effort| effort == Effort::High);
-    let boost = if high_effort && role != Role::LeanMain { boost(coded_size, lanes) } else { 0 };
-    let network = profile.network(coded_size, boost, role == Role::LeanMain);
-    let walked = source.code(network, lanes, host);
+    let boost = settings.boost(coded_size, (size_of::<Row>() as u64) << Network::hash_bits(coded_size));
+    let walked = source.code(profile.network(coded_size, settings.features, boost), settings.lanes, host);
     let (features, heads) = walked.network.dense.split_at(DENSE_FEATURES);
     show_weights("dense rows", features.as_flattened());
     show_weights("heads", heads.as_flattened());
@@ -59,23 +46,6 @@ pub fn encode(data: Cow<[u8]>, role: Role, tuning: Tuning, host: &dyn Host) -> V
     payload
 }
 
-/// Each lane learns alone, which costs bytes, so lanes come only where the time is long.
-fn default_lanes(size: usize) -> usize {
-    match size {
-        ..16_000_000 => 1,
-        16_000_000..64_000_000 => 2,
-        64_000_000..256_000_000 => 4,
-        _ => 8,
-    }
-}
-
-/// How often to double the hashed rows for the extra features: at least once, and then while all the lanes' rows, of
-/// 32 bytes each, take at most two bytes for each byte of the text, or 16 MiB.
-fn boost(size: usize, lanes: usize) -> u32 {
-    let most_rows = (2 * size as u64).max(16 << 20) / 32;
-    (2..=3).rev().find(|boost| (lanes as u64) << (Network::hash_bits(size) + boost) <= most_rows).unwrap_or(1)
-}
-
 /// The text that the BWT is taken of.
 pub struct Source<'a> {
     pub text: Cow<'a, [u8]>,
@@ -84,12 +54,12 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(text: Cow<'a, [u8]>, role: Role, host: &dyn Host) -> Self {
+    pub fn new(text: Cow<'a, [u8]>, settings: recipe::Component, host: &dyn Host) -> Self {
         host.progress(Stage::Words, 0, text.len());
         let frequencies = count_bytes(&text);
-        let profile = if role != Role::Side { Profile::of_main(&frequencies) } else { Profile::Generic };
+        let profile = if settings.may_be_text { Profile::of_main(&frequencies) } else { Profile::Generic };
         let respelled =
-            if role != Role::Side && !without("words") { words::respell(&text, &frequencies) } else { None };
+            if settings.tries_word_codes && !without("words") { words::respell(&text, &frequencies) } else { None };
         host.progress(Stage::Words, text.len(), text.len());
         match respelled {
             Some(text) => Self { frequencies: count_bytes(&text), text: text.into(), profile: Profile::Words },

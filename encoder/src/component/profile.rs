@@ -1,6 +1,7 @@
 //! Root profiles: which byte frequencies are sent, in what order, and the count model's starting weights.
 
 use crate::base::arithmetic::{Encoder, ONE};
+use crate::base::variant::Features;
 use crate::component::count_model::Network;
 
 /// The 205 bytes in their order, then the weights for text.
@@ -36,8 +37,8 @@ impl Profile {
     }
 
     /// The network that a component of `size` bytes starts with.
-    pub fn network(self, size: usize, boost: u32, is_lean: bool) -> Network {
-        let mut network = Network::new(size, boost, is_lean);
+    pub fn network(self, size: usize, features: Features, boost: u32) -> Network {
+        let mut network = Network::new(size, features, boost);
         for table in &[LATIN205.1, GENERIC][..1 + usize::from(self == Self::Generic)] {
             add_weights(&mut network, table);
         }

@@ -4,5 +4,6 @@ pub mod decomposition;
 pub mod digit_model;
 pub mod echo_model;
 pub mod link_model;
+pub mod model;
 pub mod noise_model;
 pub mod tokens;

@@ -28,14 +28,8 @@ pub struct CountModel<'a> {
 impl CountModel<'_> {
     /// Decodes how many of `group` go to the small side, when that can be more than one value. `later` groups follow.
     #[inline(always)]
-    pub fn decode<V: Vector, const LEAN: bool, const EXTRAS: bool>(
-        &mut self,
-        split: &mut Split<V>,
-        group: Group,
-        later: &[Group],
-        rooms: (u32, u32),
-    ) -> u32 {
-        let mut pass = split.forward::<LEAN, EXTRAS>(&self.network, group, later, rooms);
+    pub fn decode<V: Vector>(&mut self, split: &mut Split<V>, group: Group, later: &[Group], rooms: (u32, u32)) -> u32 {
+        let mut pass = split.forward(&self.network, group, later, rooms);
         let (total, (small_room, large_room)) = (group.count(), rooms);
         let (lowest, highest) = (total.saturating_sub(large_room), total.min(small_room));
         let span = highest - lowest;

@@ -4,6 +4,7 @@ use super::extras;
 use super::features::{self, Common};
 use super::network::{Network, Selection};
 use super::node::{Child, Group, Node, Sides, Spelling, Tally};
+use crate::base::variant::Features;
 use crate::base::vector::Vector;
 
 /// How many groups ahead the hashed rows are prefetched.
@@ -17,6 +18,8 @@ pub fn expect_split(network: &Network, spelling: Spelling, child: Child) {
 
 /// A split's own features are summed once, and learn once, for all its counts.
 pub struct Split<V> {
+    /// A constant wherever this is inlined, so that asking costs nothing.
+    features: Features,
     spelling: Spelling,
     pub common: Common,
     selection: Selection<{ features::OF_SPLIT }, 1>,
@@ -36,23 +39,24 @@ pub struct Pass<V> {
 impl<V: Vector> Split<V> {
     /// `earlier` tallies the node's earlier splits.
     #[inline(always)]
-    pub fn begin<const LEAN: bool, const EXTRAS: bool>(
+    pub fn begin(
         network: &mut Network,
+        features: Features,
         node: Node,
         sides: Sides,
         earlier: Tally,
         groups: &[Group],
     ) -> Self {
         let common = Common::new(network, node, sides);
-        let (selection, zeros) = (features::of_split::<LEAN>(network, node, sides, earlier), V::splat(0));
+        let (selection, zeros) = (features::of_split(features, network, node, sides, earlier), V::splat(0));
         let mut split =
-            Self { spelling: node.spelling, common, selection, sum: zeros, gradient: zeros, tally: Tally(0) };
+            Self { features, spelling: node.spelling, common, selection, sum: zeros, gradient: zeros, tally: Tally(0) };
         for ahead in 0..PREFETCHED_GROUPS {
-            split.expect_count::<EXTRAS>(network, groups, ahead);
+            split.expect_count(network, groups, ahead);
         }
         network.age();
         split.sum = network.sum(zeros, features::OF_COUNT, &split.selection);
-        if EXTRAS {
+        if features == Features::Extra {
             split.sum = network.sum(split.sum, 0, &extras::of_split(network, node.spelling, sides));
         }
         split
@@ -60,10 +64,10 @@ impl<V: Vector> Split<V> {
 
     /// Prefetches the hashed rows for the count of `groups[at]`, or of the last group.
     #[inline(always)]
-    fn expect_count<const EXTRAS: bool>(&self, network: &Network, groups: &[Group], at: usize) {
+    fn expect_count(&self, network: &Network, groups: &[Group], at: usize) {
         let [group, next] = [at, at + 1].map(|at| groups[at.min(groups.len() - 1)]);
         network.prefetch(self.common.rows(group));
-        if EXTRAS {
+        if self.features == Features::Extra {
             network.prefetch(self.extras(network, group, next).hashed);
         }
     }
@@ -75,18 +79,12 @@ impl<V: Vector> Split<V> {
 
     /// The forward pass for the count of `group`. The `later` groups follow it.
     #[inline(always)]
-    pub fn forward<const LEAN: bool, const EXTRAS: bool>(
-        &self,
-        network: &Network,
-        group: Group,
-        later: &[Group],
-        rooms: (u32, u32),
-    ) -> Pass<V> {
+    pub fn forward(&self, network: &Network, group: Group, later: &[Group], rooms: (u32, u32)) -> Pass<V> {
         let next = later[0];
-        self.expect_count::<EXTRAS>(network, later, PREFETCHED_GROUPS - 1);
-        let selection = features::of_count::<LEAN>(&self.common, self.tally, group, later.len() as u32, rooms);
+        self.expect_count(network, later, PREFETCHED_GROUPS - 1);
+        let selection = features::of_count(self.features, &self.common, self.tally, group, later.len() as u32, rooms);
         let (mut hidden, mut extras) = (network.sum(self.sum, 0, &selection), None);
-        if EXTRAS {
+        if self.features == Features::Extra {
             hidden = network.sum(hidden, 0, extras.insert(self.extras(network, group, next)));
         }
         Pass { selection, extras, hidden: hidden.max(V::splat(0)), gradient: V::splat(0) }
@@ -106,9 +104,9 @@ impl<V: Vector> Split<V> {
 
     /// Ends the split, and adds its tally to the node's.
     #[inline(always)]
-    pub fn end<const EXTRAS: bool>(self, network: &mut Network, tally: &mut Tally) {
+    pub fn end(self, network: &mut Network, tally: &mut Tally) {
         network.learn(self.gradient, features::OF_COUNT, &self.selection);
-        if EXTRAS {
+        if self.features == Features::Extra {
             network.learn(self.gradient, 0, &extras::of_split(network, self.spelling, self.common.sides));
         }
         tally.0 += self.tally.0;

@@ -1,6 +1,7 @@
 //! Decodes a node's table: splits the children in two, again and again, and decodes how each group divides.
 
 use super::queue;
+use crate::base::variant::Features;
 use crate::base::vector::Vector;
 use crate::component::count_model::{Child, CountModel, Group, Node, Sides, Split, Tally, expect_split, history};
 use alloc::{vec, vec::Vec};
@@ -91,18 +92,13 @@ impl Table {
 
     /// Decodes the table.
     #[inline(always)]
-    pub fn decode<V: Vector, const LEAN: bool, const EXTRAS: bool>(
-        &mut self,
-        model: &mut CountModel,
-        node: Node,
-        primary: u32,
-    ) {
+    pub fn decode<V: Vector>(&mut self, features: Features, model: &mut CountModel, node: Node, primary: u32) {
         let size = node.size - u32::from(primary < node.size);
         let mut part = Part { children: 0..self.children.len(), groups: 0..self.used, size };
         let mut tally = Tally::default();
         loop {
             if part.children.len() > 1 {
-                let small = self.split::<V, LEAN, EXTRAS>(model, node, &mut tally, &mut part);
+                let small = self.split::<V>(features, model, node, &mut tally, &mut part);
                 if small.children.len() > 1 {
                     self.waiting.push(core::mem::replace(&mut part, small));
                 } else {
@@ -124,8 +120,9 @@ impl Table {
 
     /// Takes the small side off `part`, and returns it as a part of its own.
     #[inline(always)]
-    fn split<V: Vector, const LEAN: bool, const EXTRAS: bool>(
+    fn split<V: Vector>(
         &mut self,
+        features: Features,
         model: &mut CountModel,
         node: Node,
         tally: &mut Tally,
@@ -150,7 +147,7 @@ impl Table {
         }
         let (groups, gone) = self.groups.split_at_mut(first);
         let groups = &mut groups[part.groups.clone()];
-        let mut split = Split::begin::<LEAN, EXTRAS>(&mut model.network, node, sides, *tally, groups);
+        let mut split = Split::begin(&mut model.network, features, node, sides, *tally, groups);
         let (mut small_room, mut large_room) = (small, large);
         let (mut read, mut kept, mut went, mut shrunk) = (0, 0, 0, 0);
         while small_room > 0 {
@@ -159,7 +156,7 @@ impl Table {
             let mut count = total.saturating_sub(large_room);
             if count < total.min(small_room) {
                 self.counts += 1;
-                count = model.decode::<V, LEAN, EXTRAS>(&mut split, group, &groups[read..], (small_room, large_room));
+                count = model.decode::<V>(&mut split, group, &groups[read..], (small_room, large_room));
             }
             let rest = total - count;
             large_room -= rest;
@@ -179,7 +176,7 @@ impl Table {
             groups[kept] = group.after_split(rest, step);
             kept += usize::from(rest > 0);
         }
-        split.end::<EXTRAS>(&mut model.network, tally);
+        split.end(&mut model.network, tally);
         for read in read..groups.len() {
             groups[kept] = groups[read].after_split(groups[read].count(), UNTOUCHED);
             kept += 1;

@@ -10,13 +10,33 @@ use crate::base::varint;
 use crate::base::vector::{Path, Vector, Vectorised};
 use crate::error::{Result, require};
 use crate::host::{self, Host, Meter, Stage};
+use crate::side::model::{Brief, SideModel};
 use alloc::vec::Vec;
-pub use predictor::{Predictor, memory};
+use predictor::{Predictor, memory};
 
 /// Progress is reported, and the stream checked, after about this much of a lane's text.
 const STRIDE: usize = 1 << 20;
 
-/// A parsed payload of the digit model.
+/// The digit model as a stage of a chain.
+pub struct DigitModel(Predictor);
+
+impl SideModel for DigitModel {
+    fn memory(brief: Brief) -> Result<usize> {
+        require(brief.count <= brief.size && allows(brief.count, brief.lanes, brief.setting))?;
+        Ok(memory(brief.setting))
+    }
+
+    fn start(brief: Brief) -> Result<Self> {
+        Ok(Self(Predictor::new(brief.setting)))
+    }
+
+    #[inline(always)]
+    fn restore<V: Vector>(&mut self, coder: &mut Decoder, text: &mut Vec<u8>) -> usize {
+        restore(&mut self.0, coder, text, |_| {})
+    }
+}
+
+/// A parsed payload of the digit model, outside a chain.
 pub struct Digits<'a> {
     /// The number of digits.
     pub size: usize,
@@ -60,7 +80,7 @@ impl<'a> Digits<'a> {
 }
 
 /// Whether so many digits may have tables of this scale in each lane.
-pub fn allows(digits: usize, lanes: usize, scale: usize) -> bool {
+fn allows(digits: usize, lanes: usize, scale: usize) -> bool {
     scale == 0 || lanes << scale <= digits / 64
 }
 
@@ -87,7 +107,7 @@ impl Vectorised for Lane<'_, '_> {
 
 /// Replaces the placeholders in a part of the text, and returns their number. No number sees beyond its part.
 #[inline(always)]
-pub fn restore(predictor: &mut Predictor, coder: &mut Decoder, text: &mut [u8], advance: impl Fn(usize)) -> usize {
+fn restore(predictor: &mut Predictor, coder: &mut Decoder, text: &mut [u8], advance: impl Fn(usize)) -> usize {
     let (mut at, mut reported, mut count) = (0, 0, 0);
     while at < text.len() {
         let rest = &text[at..];

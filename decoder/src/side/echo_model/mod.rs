@@ -13,20 +13,53 @@ use crate::base::arithmetic::Decoder;
 use crate::base::varint;
 use crate::base::vector::Vector;
 use crate::error::{Result, require};
+use crate::side::model::{Brief, SideModel};
 use alloc::vec::Vec;
 use features::Piece;
-pub use predictor::Predictor;
-use recent::LISTED_BITS;
-pub use recent::Plain;
-pub use settings::Settings;
+use predictor::Predictor;
+use recent::{LISTED_BITS, Plain};
+use settings::Settings;
 
-/// An upper bound on the bytes that the predictor of a lane takes.
-pub fn memory(bytes: usize, settings: Settings) -> usize {
-    (5 << 18) + 128 * settings::remembered(bytes) + 16 * settings.buckets(bytes)
+pub struct EchoModel {
+    predictor: Predictor,
+    plain: Plain,
+}
+
+impl SideModel for EchoModel {
+    /// The list of plain words.
+    const SHARED_STREAMS: usize = 1;
+
+    fn memory(Brief { lane_bytes, setting, .. }: Brief) -> Result<usize> {
+        Ok((5 << 18) + 128 * settings::remembered(lane_bytes) + 16 * Settings(setting).buckets(lane_bytes))
+    }
+
+    fn start(brief: Brief) -> Result<Self> {
+        let plain = read_plain(brief.shared_stream)?;
+        Ok(Self { predictor: Predictor::new(brief.lane_bytes, Settings(brief.setting)), plain })
+    }
+
+    #[inline(always)]
+    fn restore<V: Vector>(&mut self, coder: &mut Decoder, out: &mut Vec<u8>) -> usize {
+        let (predictor, text) = (&mut self.predictor, core::mem::replace(out, Vec::with_capacity(2 * out.len())));
+        let (mut piece, mut copied, mut count) = (Piece::new(&text, &self.plain), 0, 0);
+        while let Some(token) = predictor.predict::<V>(&text, &piece) {
+            let odds = &predictor.odds;
+            let column = coder.choose(16, |column| odds.columns[column]) % 16;
+            let slot = 16 * coder.choose(odds.scores.len(), |shelf| odds.shelves[shelf][column]) + column;
+            predictor.observe::<V>(&mut piece, slot);
+            let (mut spelling, length) = predictor.recent.spellings[slot];
+            spelling[0] ^= 32 * (token.word & 1) as u8;
+            out.extend_from_slice(&text[copied..token.start as usize]);
+            out.extend_from_slice(&spelling[..length]);
+            (copied, count) = (token.end as usize, count + 1);
+        }
+        out.extend_from_slice(&text[copied..]);
+        count
+    }
 }
 
 /// Reads the list of plain words: how far each key is beyond the one before.
-pub fn read_plain(mut list: &[u8]) -> Result<Plain> {
+fn read_plain(mut list: &[u8]) -> Result<Plain> {
     let (mut plain, mut next) = (Plain::new(), 0);
     while !list.is_empty() {
         let step = varint::read(&mut list)?;
@@ -35,29 +68,4 @@ pub fn read_plain(mut list: &[u8]) -> Result<Plain> {
         next += step + 1;
     }
     Ok(plain)
-}
-
-/// Writes a piece with its words to `out`, and returns how many echoes it had.
-#[inline(always)]
-pub fn restore<V: Vector>(
-    predictor: &mut Predictor,
-    plain: &Plain,
-    coder: &mut Decoder,
-    text: &[u8],
-    out: &mut Vec<u8>,
-) -> usize {
-    let (mut piece, mut copied, mut count) = (Piece::new(text, plain), 0, 0);
-    while let Some(token) = predictor.predict::<V>(text, &piece) {
-        let odds = &predictor.odds;
-        let column = coder.choose(16, |column| odds.columns[column]) % 16;
-        let slot = 16 * coder.choose(odds.scores.len(), |shelf| odds.shelves[shelf][column]) + column;
-        predictor.observe::<V>(&mut piece, slot);
-        let (mut spelling, length) = predictor.recent.spellings[slot];
-        spelling[0] ^= 32 * (token.word & 1) as u8;
-        out.extend_from_slice(&text[copied..token.start as usize]);
-        out.extend_from_slice(&spelling[..length]);
-        (copied, count) = (token.end as usize, count + 1);
-    }
-    out.extend_from_slice(&text[copied..]);
-    count
 }

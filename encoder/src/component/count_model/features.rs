@@ -7,6 +7,7 @@ use super::network::{Network, Selection};
 use super::node::{Group, Node, Sides, Spelling, Tally};
 use crate::base::feature::named;
 use crate::base::logarithm::log;
+use crate::base::variant::Features;
 
 /// The dense features of a count come first, then those of a split.
 pub const OF_COUNT: usize = 10;
@@ -25,14 +26,15 @@ pub fn right_context(network: &Network, spelling: Spelling, a: u8) -> usize {
 }
 
 #[inline(always)]
-pub fn of_split<const LEAN: bool>(
+pub fn of_split(
+    features: Features,
     network: &Network,
     node: Node,
     sides: Sides,
     earlier: Tally,
 ) -> Selection<OF_SPLIT, 1> {
     let (children, [whole, divided]) = (log(sides.large_children), earlier.bits(3));
-    let several_small = u32::from(sides.small_children > 1);
+    let (several_small, is_full) = (u32::from(sides.small_children > 1), features != Features::Lean);
     Selection {
         dense: [
             // Whether the small child has been drawn to particular bytes before.
@@ -43,12 +45,12 @@ pub fn of_split<const LEAN: bool>(
             // Whether c and a are in one word, or how many words apart.
             Some(named("shape", node.spelling.shape)),
             // The small side's size, and the mean size of a child on the large side.
-            (!LEAN).then_some(named(
+            is_full.then_some(named(
                 "sides",
                 half_octaves(log(sides.small), 15) * 16 + half_octaves(log(sides.large) - children, 15),
             ) as u8),
             // Whether groups tend to stay whole in this node, with the children on each side.
-            (!LEAN).then_some(named(
+            is_full.then_some(named(
                 "node-tally",
                 half_octaves(children, 7) * 32 + several_small * 16 + whole * 4 + divided,
             ) as u8),
@@ -99,14 +101,15 @@ impl Common {
 
 /// `small` and `large` are the rooms that are left, and `later` groups follow this one.
 #[inline(always)]
-pub fn of_count<const LEAN: bool>(
+pub fn of_count(
+    features: Features,
     common: &Common,
     tally: Tally,
     group: Group,
     later: u32,
     (small, large): (u32, u32),
 ) -> Selection<OF_COUNT, 3> {
-    let (total, sides) = (group.count(), &common.sides);
+    let (total, sides, is_full) = (group.count(), &common.sides, features != Features::Lean);
     let (log_total, log_small) = (log(total), log(small));
     let balance = log_small - log(large);
     let [whole, divided] = tally.bits(7);
@@ -121,14 +124,14 @@ pub fn of_count<const LEAN: bool>(
             // The group against the room on the small side.
             Some(named("sizes", half_octaves(log_total, 15) * 16 + half_octaves(log_small, 15)) as u8),
             // The ratio of the rooms, for the smallest groups apart.
-            (!LEAN).then_some(named("balance", balance as u32 & !3 | (total - 1).min(3)) as u8),
+            is_full.then_some(named("balance", balance as u32 & !3 | (total - 1).min(3)) as u8),
             // The group against all that follow it, and their number.
             Some(named("share", (log_total - log(small + large - total)) as u32 & !7 | half_octaves(log(later), 7))
                 as u8),
             // The count if c and a had nothing to do with each other.
             Some(named("expected", (log_total + log_small - log(small + large)) as u32 & !3 | common.several) as u8),
             // Whether the group would exactly fill a room, a side or a child.
-            (!LEAN).then_some(named("fits", (fits * 2 + equal(total, large)) * 2 + equal(total, small)) as u8),
+            is_full.then_some(named("fits", (fits * 2 + equal(total, large)) * 2 + equal(total, small)) as u8),
             // Whether the group has been drawn to particular bytes before.
             Some(named("group-history", group.history())),
             // How it divided in this node's earlier splits.
@@ -137,7 +140,7 @@ pub fn of_count<const LEAN: bool>(
             // Whether this split's earlier groups stayed whole, and whether each side is still empty.
             Some(named("split-tally", (whole * 8 + divided) * 4 + untouched) as u8),
             // Which side has been filling faster than its share, with the depth.
-            (!LEAN)
+            is_full
                 .then_some(
                     named("drift", (((balance - common.balance) >> 2).clamp(-8, 7) << 4) as u32 | common.depth) as u8
                 ),
@@ -158,12 +161,12 @@ mod tests {
 
     /// The names of the dense features, in the order of their rows.
     fn dense_names() -> Vec<&'static str> {
-        let (network, node, child) = (Network::new(1, 0, false), Node::default(), Child::default());
+        let (network, node, child) = (Network::new(1, Features::Full, 0), Node::default(), Child::default());
         let sides =
             Sides { small: 2, large: 3, small_children: 1, large_children: 1, small_child: child, large_child: child };
         let common = Common::new(&network, node, sides);
-        let of_count = names_in(|| _ = of_count::<false>(&common, Tally(0), Group::new(2, 0), 1, (2, 3)));
-        let of_split = names_in(|| _ = of_split::<false>(&network, node, sides, Tally(0)));
+        let of_count = names_in(|| _ = of_count(Features::Full, &common, Tally(0), Group::new(2, 0), 1, (2, 3)));
+        let of_split = names_in(|| _ = of_split(Features::Full, &network, node, sides, Tally(0)));
         [&of_count, &of_split[..OF_SPLIT]].concat()
     }
 

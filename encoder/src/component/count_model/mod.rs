@@ -28,7 +28,7 @@ pub struct CountModel {
 impl CountModel {
     /// Codes how many of `group` go to the small side, when that can be more than one value. `later` groups follow.
     #[inline(always)]
-    pub fn code<V: Vector, const LEAN: bool, const EXTRAS: bool>(
+    pub fn code<V: Vector>(
         &mut self,
         split: &mut Split<V>,
         group: Group,
@@ -36,7 +36,7 @@ impl CountModel {
         rooms: (u32, u32),
         count: u32,
     ) {
-        let mut pass = split.forward::<LEAN, EXTRAS>(&self.network, group, later, rooms);
+        let mut pass = split.forward(&self.network, group, later, rooms);
         let (total, (small_room, large_room)) = (group.count(), rooms);
         let (lowest, highest) = (total.saturating_sub(large_room), total.min(small_room));
         let span = highest - lowest;

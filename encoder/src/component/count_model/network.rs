@@ -5,6 +5,7 @@
 
 use crate::base::arithmetic::ONE;
 use crate::base::logarithm::squash;
+use crate::base::variant::Features;
 use crate::base::vector::{Row, Vector, prefetch};
 use alloc::{boxed::Box, vec, vec::Vec};
 
@@ -33,10 +34,7 @@ pub struct Network {
     /// 256 rows for each dense feature, then the heads.
     pub dense: Box<[[Row; 256]; DENSE_FEATURES + 1]>,
     pub hashed: Vec<Row>,
-    /// Whether the extra features are in use.
-    pub extras: bool,
-    /// Whether the dense features that gain the least for their time are left out.
-    pub is_lean: bool,
+    pub features: Features,
     hash_shift: u32,
     splits: u32,
     /// The calls of `learn` since the last fading.
@@ -49,16 +47,14 @@ pub struct Network {
 }
 
 impl Network {
-    /// A network with all weights zero, for a component of `size` bytes. Any `boost`, up to 3, turns on the extra
-    /// features, and doubles the hashed rows so many times. Only one without a boost can be lean.
-    pub fn new(size: usize, boost: u32, is_lean: bool) -> Self {
-        let is_lean = is_lean && boost == 0;
-        let hash_bits = Self::hash_bits(size).min(if is_lean { LEAN_HASH_BITS } else { u32::MAX }) + boost;
+    /// A network with all weights zero, for a component of `size` bytes. The hashed rows are doubled `boost` times.
+    pub fn new(size: usize, features: Features, boost: u32) -> Self {
+        let most_bits = if features == Features::Lean { LEAN_HASH_BITS } else { u32::MAX };
+        let hash_bits = Self::hash_bits(size).min(most_bits) + boost;
         Self {
             dense: vec![[Row::default(); 256]; DENSE_FEATURES + 1].try_into().ok().unwrap(),
             hashed: vec![Row::default(); (1 << hash_bits) + 256],
-            extras: boost > 0,
-            is_lean,
+            features,
             hash_shift: 32 - hash_bits,
             splits: 0,
             lessons: 0,

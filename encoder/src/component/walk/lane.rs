@@ -3,6 +3,7 @@
 use super::histogram::{self, FirstBytes};
 use super::queue::{self, Level, NODE_ENTRIES, Queues};
 use super::table::Table;
+use crate::base::variant::Features;
 use crate::base::vector::{Path, Vector, Vectorised, prefetch};
 use crate::component::count_model::{Child, CountModel, Group, Node, expect_split, history};
 
@@ -51,19 +52,18 @@ impl Lane {
 
     /// Visits and removes the nodes of `part`. `rows` begins at `first_row`.
     pub fn visit(&mut self, part: &mut Level, depth: u32, rows: &mut [u32], first_row: u32, shared: &Shared) {
-        let (path, network) = (shared.path, &self.model.network);
-        let kind = (network.is_lean, network.extras);
+        let (path, features) = (shared.path, self.model.network.features);
         let visit = Visit { lane: self, part, depth, rows, first_row, shared };
         // Each set of features gets code of its own.
-        match kind {
-            (_, true) => path.dispatch(With::<false, true>(visit)),
-            (true, _) => path.dispatch(With::<true, false>(visit)),
-            _ => path.dispatch(With::<false, false>(visit)),
+        match features {
+            Features::Lean => path.dispatch(With::<{ Features::Lean as usize }>(visit)),
+            Features::Full => path.dispatch(With::<{ Features::Full as usize }>(visit)),
+            Features::Extra => path.dispatch(With::<{ Features::Extra as usize }>(visit)),
         }
     }
 }
 
-struct With<'a, const LEAN: bool, const EXTRAS: bool>(Visit<'a>);
+struct With<'a, const FEATURES: usize>(Visit<'a>);
 
 struct Visit<'a> {
     lane: &'a mut Lane,
@@ -74,10 +74,11 @@ struct Visit<'a> {
     shared: &'a Shared<'a>,
 }
 
-impl<const LEAN: bool, const EXTRAS: bool> Vectorised for With<'_, LEAN, EXTRAS> {
+impl<const FEATURES: usize> Vectorised for With<'_, FEATURES> {
     #[inline(always)]
     fn run<V: Vector>(self) {
         let Visit { lane, part, depth, rows, first_row, shared } = self.0;
+        let features = [Features::Lean, Features::Full, Features::Extra][FEATURES];
         for (byte, chunk) in part.drain(..) {
             let (mut at, mut ahead) = (0, 0);
             while at < chunk.len() {
@@ -96,7 +97,7 @@ impl<const LEAN: bool, const EXTRAS: bool> Vectorised for With<'_, LEAN, EXTRAS>
                 let entries = &chunk[at..at + queue::node_length(chunk[at])];
                 at += entries.len();
                 let own_rows = &mut rows[(entries[0] as u32 - first_row) as usize..];
-                lane.visit_node::<V, LEAN, EXTRAS>(entries, depth, own_rows, shared);
+                lane.visit_node::<V>(features, entries, depth, own_rows, shared);
             }
             // The root has no first byte.
             if depth > 0 {
@@ -113,8 +114,9 @@ impl<const LEAN: bool, const EXTRAS: bool> Vectorised for With<'_, LEAN, EXTRAS>
 impl Lane {
     /// `rows` begins at the node's first row.
     #[inline(always)]
-    fn visit_node<V: Vector, const LEAN: bool, const EXTRAS: bool>(
+    fn visit_node<V: Vector>(
         &mut self,
+        features: Features,
         entries: &[u64],
         depth: u32,
         rows: &mut [u32],
@@ -142,7 +144,7 @@ impl Lane {
             }
             (group, lf) = histogram::read(rows, &mut at, &shared.first_bytes);
         }
-        self.table.code::<V, LEAN, EXTRAS>(&mut self.model, node, &shared.last[row as usize..], primary);
+        self.table.code::<V>(features, &mut self.model, node, &shared.last[row as usize..], primary);
         self.hand_down(node, children, rows);
     }
 

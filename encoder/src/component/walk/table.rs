@@ -1,6 +1,7 @@
 //! Codes a node's table: splits the children in two, again and again, and codes how each group divides.
 
 use super::queue;
+use crate::base::variant::Features;
 use crate::base::vector::Vector;
 use crate::component::count_model::{Child, CountModel, Group, Node, Sides, Split, Tally, expect_split, history};
 use std::ops::Range;
@@ -95,8 +96,9 @@ impl Table {
 
     /// Codes the table. `last` begins at the node's first row.
     #[inline(always)]
-    pub fn code<V: Vector, const LEAN: bool, const EXTRAS: bool>(
+    pub fn code<V: Vector>(
         &mut self,
+        features: Features,
         model: &mut CountModel,
         node: Node,
         last: &[u8],
@@ -107,7 +109,7 @@ impl Table {
         let mut tally = Tally::default();
         loop {
             if part.children.len() > 1 {
-                let small = self.split::<V, LEAN, EXTRAS>(model, node, &mut tally, &mut part, last, primary);
+                let small = self.split::<V>(features, model, node, &mut tally, &mut part, last, primary);
                 if small.children.len() > 1 {
                     self.waiting.push(std::mem::replace(&mut part, small));
                 } else {
@@ -129,8 +131,9 @@ impl Table {
 
     /// Takes the small side off `part`, and returns it as a part of its own.
     #[inline(always)]
-    fn split<V: Vector, const LEAN: bool, const EXTRAS: bool>(
+    fn split<V: Vector>(
         &mut self,
+        features: Features,
         model: &mut CountModel,
         node: Node,
         tally: &mut Tally,
@@ -164,7 +167,7 @@ impl Table {
         }
         let (groups, gone) = self.groups.split_at_mut(first);
         let groups = &mut groups[part.groups.clone()];
-        let mut split = Split::begin::<LEAN, EXTRAS>(&mut model.network, node, sides, *tally, groups);
+        let mut split = Split::begin(&mut model.network, features, node, sides, *tally, groups);
         let (mut small_room, mut large_room) = (small, large);
         let (mut read, mut kept, mut went, mut shrunk) = (0, 0, 0, 0);
         while small_room > 0 {
@@ -173,7 +176,7 @@ impl Table {
             let count = std::mem::take(&mut self.counted[usize::from(group.byte())]);
             if total.saturating_sub(large_room) < total.min(small_room) {
                 self.counts += 1;
-                model.code::<V, LEAN, EXTRAS>(&mut split, group, &groups[read..], (small_room, large_room), count);
+                model.code::<V>(&mut split, group, &groups[read..], (small_room, large_room), count);
             }
             let rest = total - count;
             large_room -= rest;
@@ -193,7 +196,7 @@ impl Table {
             groups[kept] = group.after_split(rest, step);
             kept += usize::from(rest > 0);
         }
-        split.end::<EXTRAS>(&mut model.network, tally);
+        split.end(&mut model.network, tally);
         for read in read..groups.len() {
             groups[kept] = groups[read].after_split(groups[read].count(), UNTOUCHED);
             kept += 1;

@@ -9,8 +9,6 @@ use rayon::prelude::*;
 use sample::Sample;
 use token::{Case, Word, WordMap, tokens};
 
-/// Below this size a dictionary costs more than it saves.
-const SMALLEST_TEXT: usize = 1 << 16;
 /// A word with fewer fresh uses than this does not repay its place in the dictionary.
 const FEWEST_USES: usize = 16;
 /// A text with fewer common words than this is not prose.
@@ -46,9 +44,6 @@ struct Dictionary {
 
 /// Respells `text`, unless it is not the kind of text that gains by it.
 pub fn respell(text: &[u8], frequencies: &[u32; 256]) -> Option<Vec<u8>> {
-    if text.len() < SMALLEST_TEXT {
-        return None;
-    }
     let dictionary = Dictionary::choose(text, frequencies)?;
     let mut parts: Vec<_> = text.par_chunks(JOB).map(|part| dictionary.apply(part)).collect();
     parts.insert(0, dictionary.header);

@@ -9,30 +9,63 @@ use crate::base::arithmetic::Encoder;
 use crate::base::varint;
 use crate::base::vector::{Path, Vector, Vectorised};
 use crate::host::{Host, Meter, Stage};
-use crate::options::Tuning;
-pub use predictor::Predictor;
+use crate::recipe::Recipe;
+use crate::side::decomposition::main_stream;
+use crate::side::model::{Brief, Piece, SideModel};
+use predictor::Predictor;
 use rayon::prelude::*;
 
-/// By default a block gets a lane for this much text or this many digits, up to eight. Lanes share nothing that they
-/// learn, so each costs bytes.
-const BYTES_PER_LANE: usize = 125_000_000;
-const DIGITS_PER_LANE: usize = 4_000_000;
 /// Progress is reported after about this much of a lane's text.
 const STRIDE: usize = 1 << 20;
 
-/// Codes the digits of `text`, in as many lanes as are asked for or suit its size. Without digits the payload is empty.
-pub fn encode(text: &[u8], tuning: Tuning, host: &dyn Host) -> Vec<u8> {
-    let (meter, digits) = (Meter::start(host, Stage::Digits, text.len()), count(text));
-    let mut payload = Vec::new();
+/// The digit model as a stage of a chain.
+pub struct DigitModel {
+    scale: usize,
+}
+
+impl SideModel for DigitModel {
+    const NAME: &str = "digits";
+    const STAGE: Stage = Stage::Digits;
+    const COST: [f64; 2] = [0.0, 1000.0];
+
+    /// The piece with its digits.
+    type Taken = Piece;
+    type Predictor = Predictor;
+
+    fn plan(_text: &[Piece], brief: &Brief) -> Option<Self> {
+        (brief.facts.digits > 0).then(|| Self { scale: scale(brief.recipe, brief.facts.digits, brief.lanes) })
+    }
+
+    fn setting(&self) -> usize {
+        self.scale
+    }
+
+    fn take(&self, lane: Vec<Piece>) -> Vec<(Piece, usize, Piece)> {
+        lane.into_par_iter().map(|piece| (main_stream(&piece).into(), count(&piece), piece)).collect()
+    }
+
+    fn start(&self, _lane_bytes: usize) -> Predictor {
+        Predictor::new(self.scale)
+    }
+
+    #[inline(always)]
+    fn code<V: Vector>(&self, predictor: &mut Predictor, coder: &mut Encoder, piece: &Piece) {
+        code(predictor, coder, piece, |_| {});
+    }
+}
+
+/// Codes the `digits` digits of `text`, outside a chain. Without digits the payload is empty.
+pub fn encode(text: &[u8], digits: usize, recipe: &Recipe, host: &dyn Host) -> Vec<u8> {
+    let (meter, mut payload) = (Meter::start(host, Stage::Digits, text.len()), Vec::new());
     if digits == 0 {
         meter.advance(text.len());
         return payload;
     }
-    let lanes = lanes(text.len(), digits, tuning);
-    let scale = scale(text.len(), digits, lanes);
+    let lanes = recipe.digit_lanes(digits);
+    let scale = scale(recipe, digits, lanes);
     let encode_lane = |text| {
-        let (mut predictor, mut coder) = (Predictor::new(scale), Encoder::default());
-        Path::new(host).dispatch(Digits { predictor: &mut predictor, coder: &mut coder, text, meter: &meter });
+        let mut coder = Encoder::default();
+        Path::new(host).dispatch(Lane { text, scale, coder: &mut coder, meter: &meter });
         coder.finish()
     };
     let streams: Vec<_> = text.par_chunks(text.len().div_ceil(lanes)).map(encode_lane).collect();
@@ -42,21 +75,15 @@ pub fn encode(text: &[u8], tuning: Tuning, host: &dyn Host) -> Vec<u8> {
     payload
 }
 
-fn lanes(length: usize, digits: usize, tuning: Tuning) -> usize {
-    let by_size = (length / BYTES_PER_LANE).max(digits / DIGITS_PER_LANE).clamp(1, 8);
-    // The cap spares a tiny text many predictors, and makes sure that parts of equal length leave no lane empty.
-    tuning.lanes_or(by_size).min(length.isqrt() / 12).max(1)
-}
-
 /// The scale of each lane's tables.
-pub fn scale(length: usize, digits: usize, lanes: usize) -> usize {
-    let budget = (32 << 20) + length / 4;
-    let fits = |&scale: &usize| lanes * predictor::memory(scale) <= budget && lanes << scale <= digits / 64;
+fn scale(recipe: &Recipe, digits: usize, lanes: usize) -> usize {
+    let fits =
+        |&scale: &usize| lanes * predictor::memory(scale) <= recipe.digit_table_bytes && lanes << scale <= digits / 64;
     (1..16).rev().find(fits).unwrap_or(0)
 }
 
 /// The digits in a text.
-pub fn count(text: &[u8]) -> usize {
+fn count(text: &[u8]) -> usize {
     text.chunks(255).map(|chunk| usize::from(count_digits(chunk))).sum()
 }
 
@@ -66,41 +93,46 @@ fn count_digits(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |count, byte| count.wrapping_add(u8::from(byte.is_ascii_digit())))
 }
 
-/// Codes the digits of a part of the text. No number sees beyond its part.
-pub struct Digits<'a> {
-    pub predictor: &'a mut Predictor,
-    pub coder: &'a mut Encoder,
-    pub text: &'a [u8],
-    pub meter: &'a Meter<'a>,
+/// A part of the text, coded with its own predictor to its own stream.
+struct Lane<'a> {
+    text: &'a [u8],
+    scale: usize,
+    coder: &'a mut Encoder,
+    meter: &'a Meter<'a>,
 }
 
-impl Vectorised for Digits<'_> {
+impl Vectorised for Lane<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Self { predictor, coder, text, meter } = self;
-        let (mut at, mut reported) = (0, 0);
-        while at < text.len() {
-            let rest = &text[at..];
-            if rest.first_chunk::<32>().is_some_and(|bytes| count_digits(bytes) == 0) {
-                at += 32;
-                continue;
-            }
-            let Some(gap) = rest.iter().position(u8::is_ascii_digit) else { break };
-            let number = predictor.start(text, at + gap);
-            at = number.end;
-            for byte in text[number].iter().filter(|byte| byte.is_ascii_digit()) {
-                let digit = usize::from(byte - b'0');
-                let below = predictor.predict();
-                coder.choose(10, |digit| below[digit], digit);
-                predictor.observe(digit);
-            }
-            if at - reported > STRIDE {
-                meter.advance(at - reported);
-                reported = at;
-            }
-        }
-        meter.advance(text.len() - reported);
+        code(&mut Predictor::new(self.scale), self.coder, self.text, |bytes| self.meter.advance(bytes));
     }
+}
+
+/// Codes the digits of a part of the text. No number sees beyond its part.
+#[inline(always)]
+fn code(predictor: &mut Predictor, coder: &mut Encoder, text: &[u8], advance: impl Fn(usize)) {
+    let (mut at, mut reported) = (0, 0);
+    while at < text.len() {
+        let rest = &text[at..];
+        if rest.first_chunk::<32>().is_some_and(|bytes| count_digits(bytes) == 0) {
+            at += 32;
+            continue;
+        }
+        let Some(gap) = rest.iter().position(u8::is_ascii_digit) else { break };
+        let number = predictor.start(text, at + gap);
+        at = number.end;
+        for byte in text[number].iter().filter(|byte| byte.is_ascii_digit()) {
+            let digit = usize::from(byte - b'0');
+            let below = predictor.predict();
+            coder.choose(10, |digit| below[digit], digit);
+            predictor.observe(digit);
+        }
+        if at - reported > STRIDE {
+            advance(at - reported);
+            reported = at;
+        }
+    }
+    advance(text.len() - reported);
 }
 
 #[cfg(test)]
@@ -108,21 +140,23 @@ mod tests {
     use super::*;
     use crate::base::random::Random;
     use crate::host::Quiet;
+    use crate::options::Options;
     use std::sync::Mutex;
 
-    fn asking(lanes: Option<usize>) -> Tuning {
-        Tuning { lanes, ..Tuning::default() }
+    fn asking(lanes: Option<usize>, length: usize) -> Recipe {
+        Recipe::new(&lanes.map_or(Ok(Options::default()), |lanes| Options::default().lanes(lanes)).unwrap(), length)
     }
 
     fn layout(length: usize, digits: usize, asked: Option<usize>) -> (usize, usize) {
-        let lanes = lanes(length, digits, asking(asked));
-        (lanes, scale(length, digits, lanes))
+        let recipe = asking(asked, length);
+        let lanes = recipe.digit_lanes(digits);
+        (lanes, scale(&recipe, digits, lanes))
     }
 
     #[test]
     fn a_text_without_digits_has_an_empty_payload() {
-        assert_eq!(encode(b"", asking(None), &Quiet), []);
-        assert_eq!(encode(b"no digits, none.", asking(Some(4)), &Quiet), []);
+        assert_eq!(encode(b"", 0, &asking(None, 0), &Quiet), []);
+        assert_eq!(encode(b"no digits, none.", 0, &asking(Some(4), 16), &Quiet), []);
     }
 
     #[test]
@@ -157,7 +191,7 @@ mod tests {
         }
         let text = Random(1).text(3 * STRIDE, &[[b' '; 500].as_slice(), b"7"].concat());
         let listener = Listener(Mutex::default());
-        encode(&text, asking(None), &listener);
+        encode(&text, count(&text), &asking(None, text.len()), &listener);
         let heard = listener.0.into_inner().unwrap();
         assert!(heard.is_sorted() && heard.iter().any(|&done| 0 < done && done < text.len()));
         assert_eq!((heard[0], heard[heard.len() - 1]), (0, text.len()));

@@ -2,8 +2,8 @@
 
 use super::recent::{self, LISTED_BITS, PLACEHOLDER, Plain, Recent, is_placeholder};
 use crate::base::varint;
-use crate::side::decomposition::main_stream;
-use crate::side::tokens::{MARGIN, tokens};
+use crate::side::model::Piece;
+use crate::side::tokens::{MARGIN, Token, tokens};
 use rayon::prelude::*;
 
 /// The plain words are found in up to so many parts of the text, of this size.
@@ -14,28 +14,8 @@ const SOON: u64 = 500;
 /// A word needs more uses than this to repay its place in the list of plain words.
 const FEWEST_USES: u64 = 30;
 
-/// A use of a recent word.
-#[derive(Clone, Copy)]
-pub struct Echo {
-    /// Its place in its piece.
-    start: u32,
-    length: u8,
-    pub slot: u16,
-}
-
-/// A word comes in bursts if so many times more of its uses come soon than chance would have it. The BWT learns little
-/// about a word from a short text, so there more words are better off as echoes.
-fn burst(size: usize) -> u64 {
-    match size {
-        ..4_000_000 => 2,
-        4_000_000..16_000_000 => 3,
-        16_000_000..64_000_000 => 4,
-        _ => 5,
-    }
-}
-
 /// The keys, in rising order, of the words that should never echo: the common ones that do not come in bursts.
-pub fn plain_words(content: &[u8]) -> Vec<usize> {
+pub fn plain_words(text: &[Piece], burst: u64) -> Vec<usize> {
     #[derive(Clone, Copy, Default)]
     struct Tally {
         last: u32,
@@ -43,11 +23,13 @@ pub fn plain_words(content: &[u8]) -> Vec<usize> {
         soon: u32,
     }
     let (mut tallies, mut words, nothing_listed) = (vec![Tally::default(); 1 << LISTED_BITS], 0, Plain::new());
-    let keys_of = |part: &[u8]| -> Vec<_> {
-        let tokens = tokens(&main_stream(&part[..part.len().min(SAMPLE_PART)]));
+    let size: usize = text.iter().map(|piece| piece.len()).sum();
+    let keys_from = |start: usize| -> Vec<_> {
+        let tokens = tokens(&excerpt(text, start, SAMPLE_PART));
         tokens.iter().map(|&token| nothing_listed.may_echo(token).then_some(token.word >> (32 - LISTED_BITS))).collect()
     };
-    let sample: Vec<_> = content.par_chunks((content.len() / SAMPLE_PARTS).max(SAMPLE_PART)).map(keys_of).collect();
+    let starts = (0..size).into_par_iter().step_by((size / SAMPLE_PARTS).max(SAMPLE_PART));
+    let sample: Vec<_> = starts.map(keys_from).collect();
     for key in sample.into_iter().flatten() {
         words += 1;
         if let Some(key) = key {
@@ -60,9 +42,20 @@ pub fn plain_words(content: &[u8]) -> Vec<usize> {
         let Tally { uses, soon, .. } = tallies[key];
         // With x uses expected in that stretch, about x / (1 + x / 2) of them come soon by chance.
         let (uses, soon, words) = (u64::from(uses), u64::from(soon), u64::from(words));
-        uses > FEWEST_USES && soon * (words + SOON * uses / 2) < burst(content.len()) * SOON * uses * uses
+        uses > FEWEST_USES && soon * (words + SOON * uses / 2) < burst * SOON * uses * uses
     };
     (0..tallies.len()).filter(is_plain).collect()
+}
+
+/// Up to `length` bytes of `text`, from `start` on, whichever pieces they are in.
+fn excerpt(text: &[Piece], mut start: usize, length: usize) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(length);
+    for piece in text {
+        let rest = &piece[start.min(piece.len())..];
+        bytes.extend_from_slice(&rest[..rest.len().min(length - bytes.len())]);
+        start = start.saturating_sub(piece.len());
+    }
+    bytes
 }
 
 /// The list of plain words: how far each key is beyond the one before.
@@ -86,44 +79,39 @@ impl<'a> Finder<'a> {
         Self { plain, recent: Recent::new(slots) }
     }
 
-    /// The echoes of the lane's next piece.
-    pub fn find(&mut self, text: &[u8]) -> Vec<Echo> {
-        let (tokens, mut echoes) = (tokens(text), Vec::new());
+    /// The lane's next piece with a placeholder for each of its echoes, and their slots.
+    pub fn take(&mut self, text: &[u8]) -> (Vec<u8>, Vec<u16>) {
+        let (mut hidden, mut slots, mut copied) = (Vec::with_capacity(text.len()), Vec::new(), 0);
+        let tokens = tokens(text);
         for &token in &tokens[MARGIN..tokens.len() - MARGIN] {
-            let word = &text[token.start as usize..token.end as usize];
-            let spelled = |spelling: &[u8]| word[0].to_ascii_lowercase() == spelling[0] && word[1..] == spelling[1..];
-            let mut echo =
-                |slot: usize| echoes.push(Echo { start: token.start, length: word.len() as u8, slot: slot as u16 });
-            if is_placeholder(text, token) {
-                echo(0);
-            } else if self.plain.may_echo(token) {
-                let mut slot = self.recent.find(recent::tag(token.word));
-                let (spelling, length) = &self.recent.spellings[slot];
-                let is_echo = slot > 0 && spelled(&spelling[..*length]);
-                if is_echo {
-                    echo(slot);
-                } else {
-                    slot = self.recent.admit(text, token);
-                }
-                self.recent.touch(slot);
+            if let Some(slot) = self.slot_of_echo(text, token) {
+                hidden.extend_from_slice(&text[copied..token.start as usize]);
+                hidden.extend_from_slice(&[PLACEHOLDER[0] ^ (32 * (token.word & 1) as u8), PLACEHOLDER[1]]);
+                slots.push(slot as u16);
+                copied = token.end as usize;
             }
         }
-        echoes.shrink_to_fit();
-        echoes
+        hidden.extend_from_slice(&text[copied..]);
+        hidden.shrink_to_fit();
+        slots.shrink_to_fit();
+        (hidden, slots)
     }
-}
 
-/// The piece with a placeholder for each of its echoes.
-pub fn hide(text: &[u8], echoes: &[Echo]) -> Vec<u8> {
-    let (mut hidden, mut copied) = (Vec::with_capacity(text.len()), 0);
-    for echo in echoes {
-        let start = echo.start as usize;
-        hidden.extend_from_slice(&text[copied..start]);
-        hidden.extend_from_slice(&[PLACEHOLDER[0] ^ (32 * u8::from(text[start].is_ascii_uppercase())), PLACEHOLDER[1]]);
-        copied = start + usize::from(echo.length);
+    /// Takes in a use of a word, and says whether it is an echo.
+    fn slot_of_echo(&mut self, text: &[u8], token: Token) -> Option<usize> {
+        if is_placeholder(text, token) {
+            return Some(0);
+        }
+        if !self.plain.may_echo(token) {
+            return None;
+        }
+        let (word, slot) = (&text[token.start as usize..token.end as usize], self.recent.find(recent::tag(token.word)));
+        let (spelling, length) = &self.recent.spellings[slot];
+        let is_echo = slot > 0 && word[0].to_ascii_lowercase() == spelling[0] && word[1..] == spelling[1..*length];
+        let slot = if is_echo { slot } else { self.recent.admit(text, token) };
+        self.recent.touch(slot);
+        is_echo.then_some(slot)
     }
-    hidden.extend_from_slice(&text[copied..]);
-    hidden
 }
 
 #[cfg(test)]
@@ -133,8 +121,8 @@ mod tests {
 
     /// The text with its echoes hidden, and their slots.
     fn hidden(text: &str, slots: usize) -> (String, Vec<u16>) {
-        let echoes = Finder::new(&Plain::new(), slots).find(text.as_bytes());
-        (String::from_utf8(hide(text.as_bytes(), &echoes)).unwrap(), echoes.iter().map(|echo| echo.slot).collect())
+        let (hidden, slots) = Finder::new(&Plain::new(), slots).take(text.as_bytes());
+        (String::from_utf8(hidden).unwrap(), slots)
     }
 
     fn hash(word: &str) -> u32 {
@@ -163,7 +151,7 @@ mod tests {
     #[test]
     fn a_common_word_is_plain_unless_it_comes_in_bursts() {
         let text = ["burst ".repeat(60), "the a b c d e f g h i ".repeat(20_000), "rare ".repeat(50)].concat();
-        assert_eq!(plain_words(text.as_bytes()), [(hash("the") >> (32 - LISTED_BITS)) as usize]);
+        assert_eq!(plain_words(&[text.into_bytes().into()], 2), [(hash("the") >> (32 - LISTED_BITS)) as usize]);
     }
 
     #[test]

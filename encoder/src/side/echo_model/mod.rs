@@ -2,7 +2,7 @@
 
 mod buckets;
 mod features;
-pub mod finder;
+mod finder;
 mod odds;
 mod predictor;
 mod proposals;
@@ -12,51 +12,78 @@ mod settings;
 
 use crate::base::arithmetic::Encoder;
 use crate::base::feature::show_weights;
-use crate::base::vector::{Row, Vector, Vectorised};
-use features::Piece;
-use finder::Echo;
-pub use predictor::Predictor;
+use crate::base::vector::{Row, Vector};
+use crate::host::Stage;
+use crate::recipe;
+use crate::side::model::{Brief, Piece, SideModel};
+use finder::Finder;
+use predictor::Predictor;
 pub use recent::Plain;
-pub use settings::Settings;
+use settings::Settings;
 
-impl Settings {
-    /// The setting for 128, 256, 512 or 1024 slots, with the buckets doubled up to three times.
-    pub fn of(slots: usize, doublings: usize) -> Self {
-        Self((slots / 128).ilog2() as usize + 4 * doublings)
+/// The echo model as a stage of a chain.
+pub struct EchoModel {
+    settings: Settings,
+    plain_keys: Vec<usize>,
+    plain: Plain,
+}
+
+impl SideModel for EchoModel {
+    const NAME: &str = "echoes";
+    const STAGE: Stage = Stage::Echoes;
+    const COST: [f64; 2] = [45.0, 0.0];
+
+    /// The piece with placeholders for its echoes, and their slots.
+    type Taken = (Piece, Vec<u16>);
+    type Predictor = Predictor;
+
+    fn plan(text: &[Piece], brief: &Brief) -> Option<Self> {
+        let recipe::Echoes { slots, doublings, burst } = brief.recipe.echoes;
+        let (plain_keys, mut plain) = (finder::plain_words(text, burst), Plain::new());
+        plain_keys.iter().for_each(|&key| plain.insert(key));
+        Some(Self { settings: Settings((slots / 128).ilog2() as usize + 4 * doublings), plain_keys, plain })
     }
-}
 
-impl Predictor {
-    pub fn show_weights(&self) {
-        show_weights("echo vectors", self.former_words.iter().map(|word| word.vector));
-        show_weights("echo settings", self.parts.iter().map(|part| part.setting));
-        // A manner's last number is a count.
-        let weights = |part: &predictor::Part| Row(core::array::from_fn(|at| part.manner.0[at % 15]));
-        show_weights("echo manners", self.parts.iter().map(weights));
-        show_weights("echo habits", self.habits.as_flattened());
-        show_weights("echo proposals", &self.proposals.rows);
+    fn setting(&self) -> usize {
+        self.settings.0
     }
-}
 
-/// Codes the slots of the echoes in a piece, whose `text` has placeholders for them.
-pub struct Echoes<'a> {
-    pub predictor: &'a mut Predictor,
-    pub coder: &'a mut Encoder,
-    pub plain: &'a Plain,
-    pub text: &'a [u8],
-    pub echoes: &'a [Echo],
-}
+    fn shared_stream(&self) -> Option<Vec<u8>> {
+        Some(finder::list(&self.plain_keys))
+    }
 
-impl Vectorised for Echoes<'_> {
+    fn take(&self, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)> {
+        let mut finder = Finder::new(&self.plain, self.settings.slots());
+        let take = |piece: Piece| {
+            let (text, slots) = finder.take(&piece);
+            let text = Piece::new(text);
+            (text.clone(), slots.len(), (text, slots))
+        };
+        lane.into_iter().map(take).collect()
+    }
+
+    fn start(&self, lane_bytes: usize) -> Predictor {
+        Predictor::new(lane_bytes, self.settings)
+    }
+
     #[inline(always)]
-    fn run<V: Vector>(self) {
-        let Self { predictor, coder, plain, text, echoes } = self;
-        let (mut piece, mut echoes) = (Piece::new(text, plain), echoes.iter());
+    fn code<V: Vector>(&self, predictor: &mut Predictor, coder: &mut Encoder, (text, slots): &Self::Taken) {
+        let (mut piece, mut slots) = (features::Piece::new(text, &self.plain), slots.iter());
         while predictor.predict::<V>(text, &piece).is_some() {
-            let (odds, slot) = (&predictor.odds, usize::from(echoes.next().expect("a placeholder is an echo").slot));
+            let (odds, slot) = (&predictor.odds, usize::from(*slots.next().expect("a placeholder is an echo")));
             coder.choose(16, |column| odds.columns[column], slot % 16);
             coder.choose(odds.scores.len(), |shelf| odds.shelves[shelf][slot % 16], slot / 16);
             predictor.observe::<V>(&mut piece, slot);
         }
+    }
+
+    fn show_weights(predictor: &Predictor) {
+        show_weights("echo vectors", predictor.former_words.iter().map(|word| word.vector));
+        show_weights("echo settings", predictor.parts.iter().map(|part| part.setting));
+        // A manner's last number is a count.
+        let weights = |part: &predictor::Part| Row(core::array::from_fn(|at| part.manner.0[at % 15]));
+        show_weights("echo manners", predictor.parts.iter().map(weights));
+        show_weights("echo habits", predictor.habits.as_flattened());
+        show_weights("echo proposals", &predictor.proposals.rows);
     }
 }

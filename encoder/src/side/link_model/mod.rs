@@ -3,26 +3,62 @@
 mod predictor;
 
 use crate::base::arithmetic::Encoder;
-use crate::base::feature::show_weights;
-use crate::base::vector::{Vector, Vectorised};
+use crate::base::feature::{show_weights, without};
+use crate::base::vector::Vector;
+use crate::host::Stage;
+use crate::side::model::{Brief, Piece, SideModel};
 use crate::side::tokens::{in_word, tokens};
-pub use predictor::Predictor;
-use predictor::{CLOSES, OPENS, may_open};
+use predictor::{CLOSES, OPENS, Predictor, may_open};
+use rayon::prelude::*;
 
-/// Below a link in so many bytes, the model costs more than it saves.
-const BYTES_PER_LINK: usize = 2000;
-/// It takes about so many links to learn.
-const FEWEST_LINKS: usize = 500;
+/// The link model as a stage of a chain.
+pub struct LinkModel {
+    short: usize,
+}
 
-/// Whether a text has links enough, going by every eighth part of it.
-pub fn pays(text: &[u8]) -> bool {
-    let links = |part: &[u8]| part.array_windows().filter(|[a, b, c]| *a == b'[' && *b == b'[' && in_word(*c)).count();
-    8 * text.chunks(1 << 12).step_by(8).map(links).sum::<usize>() >= FEWEST_LINKS.max(text.len() / BYTES_PER_LINK)
+impl SideModel for LinkModel {
+    const NAME: &str = "links";
+    const STAGE: Stage = Stage::Links;
+    const COST: [f64; 2] = [15.0, 0.0];
+
+    /// The piece without its brackets, and the places where they stood.
+    type Taken = (Piece, Vec<u32>);
+    type Predictor = Predictor;
+
+    fn plan(_text: &[Piece], brief: &Brief) -> Option<Self> {
+        (brief.facts.has_links && !without("links")).then_some(Self { short: brief.recipe.link_short })
+    }
+
+    fn setting(&self) -> usize {
+        self.short
+    }
+
+    fn take(&self, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)> {
+        let take = |piece: Piece| {
+            let (text, places) = strip(&piece, self.short);
+            let text = Piece::new(text);
+            (text.clone(), places.len(), (text, places))
+        };
+        lane.into_par_iter().map(take).collect()
+    }
+
+    fn start(&self, lane_bytes: usize) -> Predictor {
+        Predictor::new(lane_bytes, self.short)
+    }
+
+    #[inline(always)]
+    fn code<V: Vector>(&self, predictor: &mut Predictor, coder: &mut Encoder, (text, places): &Self::Taken) {
+        code::<V>(predictor, coder, text, places);
+    }
+
+    fn show_weights(predictor: &Predictor) {
+        show_weights("link rows", predictor.dense.iter().chain(&predictor.hashed));
+    }
 }
 
 /// Takes out each `[[` before a word that a link may open with, and the `]]` that closes it after a word, unless that
 /// would join two words. Returns what is left, and the places in it where they stood.
-pub fn strip(text: &[u8], short: usize) -> (Vec<u8>, Vec<u32>) {
+fn strip(text: &[u8], short: usize) -> (Vec<u8>, Vec<u32>) {
     let (mut stripped, mut places) = (Vec::with_capacity(text.len()), Vec::new());
     let (mut copied, mut at, mut inside) = (0, 0, false);
     // The model knows that a link is open for at least as long as `inside` does: it sees no more brackets and line ends.
@@ -47,47 +83,30 @@ pub fn strip(text: &[u8], short: usize) -> (Vec<u8>, Vec<u32>) {
     (stripped, places)
 }
 
-impl Predictor {
-    pub fn show_weights(&self) {
-        show_weights("link rows", self.dense.iter().chain(&self.hashed));
-    }
-}
-
 /// Codes where the brackets of a stripped piece stood.
-pub struct Links<'a> {
-    pub predictor: &'a mut Predictor,
-    pub coder: &'a mut Encoder,
-    pub text: &'a [u8],
-    pub places: &'a [u32],
-}
-
-impl Vectorised for Links<'_> {
-    #[inline(always)]
-    fn run<V: Vector>(self) {
-        let Self { predictor, coder, text, mut places } = self;
-        let (tokens, mut marks) = (tokens(text), 0);
-        predictor.code::<V>(text, &tokens, |at, asked, chance| {
-            // A gap's first decision asks about both marks.
-            if asked == OPENS | CLOSES {
-                marks = 0;
-                for (mark, place) in [(CLOSES, tokens[at - 1].end), (OPENS, tokens[at].start)] {
-                    if places.first() == Some(&place) {
-                        (marks, places) = (marks | mark, &places[1..]);
-                    }
+#[inline(always)]
+fn code<V: Vector>(predictor: &mut Predictor, coder: &mut Encoder, text: &[u8], mut places: &[u32]) {
+    let (tokens, mut marks) = (tokens(text), 0);
+    predictor.code::<V>(text, &tokens, |at, asked, chance| {
+        // A gap's first decision asks about both marks.
+        if asked == OPENS | CLOSES {
+            marks = 0;
+            for (mark, place) in [(CLOSES, tokens[at - 1].end), (OPENS, tokens[at].start)] {
+                if places.first() == Some(&place) {
+                    (marks, places) = (marks | mark, &places[1..]);
                 }
             }
-            coder.decide(chance, marks & asked > 0);
-            marks & asked > 0
-        });
-        assert!(places.is_empty(), "the model comes to every bracket that was taken out");
-    }
+        }
+        coder.decide(chance, marks & asked > 0);
+        marks & asked > 0
+    });
+    assert!(places.is_empty(), "the model comes to every bracket that was taken out");
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::vector::Path;
-    use crate::host::Quiet;
+    use crate::base::vector::Portable;
 
     #[test]
     fn only_brackets_that_the_model_can_name_are_taken() {
@@ -112,11 +131,11 @@ mod tests {
         rows.iter_mut().for_each(|row| row.0 = [500; 16]);
         heads.iter_mut().for_each(|head| head.0 = [-4000; 16]);
         let (text, coder) = (&b"No link. ".repeat(10_000), &mut Encoder::default());
-        Path::new(&Quiet).dispatch(Links { predictor: &mut predictor, coder, text, places: &[] });
+        code::<Portable>(&mut predictor, coder, text, &[]);
         assert!(predictor.dense.iter().all(|row| [[500; 16], [-4000; 16]].contains(&row.0)));
     }
 
-    /// `Links` itself asserts that no place is left over.
+    /// `code` itself asserts that no place is left over.
     #[test]
     fn the_model_comes_to_every_bracket_taken_from_any_short_text() {
         let items = ["[[", "]]", "[", "]", "    ", "\n", "a", "B"];
@@ -126,18 +145,10 @@ mod tests {
             for (start, code) in (0..8usize.pow(6)).flat_map(|code| [("", code), (" [[B", code)]) {
                 let text = (0..6).fold(start.to_owned(), |text, place| text + items[code >> (3 * place) & 7]);
                 let (text, places) = &strip(text.as_bytes(), short);
-                Path::new(&Quiet).dispatch(Links { predictor, coder, text, places });
+                super::code::<Portable>(predictor, coder, text, places);
                 taken += places.len();
             }
             assert!(taken > 300_000, "{taken}");
         }
-    }
-
-    #[test]
-    fn links_pay_if_they_are_many_and_close_enough() {
-        let text = |link: &str, count, length| format!("{:length$}", link.repeat(count)).into_bytes();
-        assert_eq!([62, 63].map(|count| pays(&text("[[a]]", count, 1000))), [false, true]);
-        assert!(!pays(&text("[[ a]]", 100, 1000)));
-        assert!(!pays(&[text("[[a]]", 100, 1000), vec![b' '; 2_000_000]].concat()));
     }
 }

@@ -1,28 +1,12 @@
 //! How much of a block's work is done. Stages may overlap and repeat, so each is followed on its own.
 
-use stc_encoder::{Stage, Transform};
-
-// What a pass of each stage costs for a byte of the block, in rough nanoseconds. Only the proportions count.
-const WORDS: f64 = 20.0;
-const BWT: f64 = 60.0;
-const WALK: f64 = 200.0;
-const ECHOES: f64 = 60.0;
-/// For a digit, not for a byte.
-const DIGIT: f64 = 1000.0;
+use stc_encoder::{Load, Stage, Transform, workload};
 
 #[derive(Default)]
-pub struct Work {
-    words: Part,
-    bwt: Part,
-    walk: Part,
-    digits: Part,
-    echoes: Part,
-}
+pub struct Work(Vec<Part>);
 
-#[derive(Default)]
 struct Part {
-    cost_of_a_pass: f64,
-    passes: usize,
+    load: Load,
     /// The passes before the latest.
     earlier_passes: usize,
     /// How much of the latest is done.
@@ -31,37 +15,12 @@ struct Part {
 
 impl Work {
     pub fn plan(transforms: &[Transform], bytes: u64, digits: u64) -> Self {
-        let (mut whole, mut split, mut echoed) = (0, 0, 0);
-        for transform in transforms {
-            match transform {
-                Transform::None => whole += 1,
-                Transform::Raw | Transform::Packed | Transform::Sorted | Transform::Paper | Transform::Model => {
-                    split += 1
-                }
-                _ => echoed += 1,
-            }
-        }
-        let main_streams = whole + usize::from(split > 0) + echoed;
-        let part =
-            |cost: f64, amount: u64, passes| Part { cost_of_a_pass: cost * amount as f64, passes, ..Part::default() };
-        Self {
-            words: part(WORDS, bytes, main_streams),
-            bwt: part(BWT, bytes, main_streams),
-            walk: part(WALK, bytes, main_streams),
-            digits: part(DIGIT, digits, split + echoed),
-            echoes: part(ECHOES, bytes, echoed),
-        }
+        let loads = workload(transforms, bytes, digits);
+        Self(loads.into_iter().map(|load| Part { load, earlier_passes: 0, latest: 0.0 }).collect())
     }
 
     pub fn hear(&mut self, stage: Stage, done: usize, total: usize) {
-        let part = match stage {
-            Stage::Choice => return,
-            Stage::Words => &mut self.words,
-            Stage::Bwt => &mut self.bwt,
-            Stage::Walk => &mut self.walk,
-            Stage::Digits => &mut self.digits,
-            _ => &mut self.echoes,
-        };
+        let Some(part) = self.0.iter_mut().find(|part| part.load.stage == stage) else { return };
         if done == 0 && part.latest >= 1.0 {
             (part.earlier_passes, part.latest) = (part.earlier_passes + 1, 0.0);
         }
@@ -71,9 +30,9 @@ impl Work {
     /// From 0 to 1.
     pub fn share_done(&self) -> f64 {
         let (mut done, mut all) = (0.0, 0.0);
-        for part in [&self.words, &self.bwt, &self.walk, &self.digits, &self.echoes] {
-            done += part.cost_of_a_pass * (part.earlier_passes as f64 + part.latest).min(part.passes as f64);
-            all += part.cost_of_a_pass * part.passes as f64;
+        for Part { load, earlier_passes, latest } in &self.0 {
+            done += load.cost * (*earlier_passes as f64 + latest).min(load.passes as f64);
+            all += load.cost * load.passes as f64;
         }
         if all > 0.0 { done / all } else { 0.0 }
     }

@@ -5,23 +5,15 @@
 //! the digits in repeats are counted over the whole block, and if they could overturn the sample's verdict, the block
 //! is coded each way. A sample is too short for the echo model to learn from, so `outlook` speaks for that.
 
-use crate::container::mode::Mode;
-use crate::container::noise::is_noise;
-use crate::container::outlook::{Outlook, outlook};
-use crate::container::passes;
+use super::outlook::Outlook;
+use super::survey::Survey;
+use crate::container::stages::mode::Mode;
+use crate::container::stages::passes;
 use crate::host::{Host, Muted, Stage};
-use crate::options::{Effort, Tuning};
+use crate::recipe::{Recipe, Trial};
 use crate::side::decomposition::runs;
-use crate::side::digit_model;
 use std::collections::HashSet;
-use std::sync::Arc;
 
-/// A block of up to this size is coded in every mode,
-const TINY_BLOCK: usize = 1 << 16;
-/// and one of up to this size in each of the `CONTENDERS`.
-const SMALL_BLOCK: usize = 1 << 19;
-/// Up to this size, a close call is worth coding the block twice.
-const MEDIUM_BLOCK: usize = 1 << 24;
 /// The paper's lesser variants are left out: they trail its full decomposition, or lead it by a few bytes.
 const CONTENDERS: [Mode; 3] = [Mode::None, Mode::Paper, Mode::Model];
 
@@ -40,24 +32,29 @@ const STRIDE: u64 = 32;
 const ALL: u64 = 1 << 16;
 
 /// The modes to code `content` in. The smallest body wins, unless storing the block is as small.
-pub fn candidates(content: &[u8], format: u8, host: &dyn Host) -> Vec<Mode> {
-    host.progress(Stage::Choice, 0, content.len());
-    let modes = if is_noise(content) { Vec::new() } else { modes_for(content, format, &Muted { host, but: None }) };
-    host.progress(Stage::Choice, content.len(), content.len());
+pub fn of(survey: &Survey, recipe: &Recipe, host: &dyn Host) -> Vec<Mode> {
+    let size = survey.content.len();
+    host.progress(Stage::Choice, 0, size);
+    let modes = if survey.is_noise() { Vec::new() } else { modes_for(survey, recipe, &Muted { host, but: None }) };
+    host.progress(Stage::Choice, size, size);
     modes
 }
 
-fn modes_for(content: &[u8], format: u8, host: &dyn Host) -> Vec<Mode> {
-    let outlook = if Mode::Echo.is_in(format) { outlook(content) } else { Outlook::Poor };
+fn modes_for(survey: &Survey, recipe: &Recipe, host: &dyn Host) -> Vec<Mode> {
+    let outlook = if Mode::Echo.is_in(recipe.format) {
+        survey.words().outlook(recipe.length, survey.has_links())
+    } else {
+        Outlook::Poor
+    };
     // Echoes gain more than the digit model can lose, unless digits are much of the block.
-    if outlook == Outlook::Good && digit_model::count(content) <= content.len() / 16 {
+    if outlook == Outlook::Good && survey.digits() <= survey.content.len() / 16 {
         return vec![Mode::Echo];
     }
-    let mut modes = match content.len() {
-        _ if runs(content).next().is_none() => vec![Mode::None],
-        size if size <= TINY_BLOCK => Mode::CODED.into_iter().filter(|&mode| mode != Mode::Echo).collect(),
-        size if size <= SMALL_BLOCK => CONTENDERS.to_vec(),
-        _ => by_sample(content, host),
+    let mut modes = match recipe.trial {
+        _ if survey.digits() == 0 => vec![Mode::None],
+        Trial::Every => Mode::coded().filter(|mode| !mode.is_chain()).collect(),
+        Trial::Contenders => CONTENDERS.to_vec(),
+        Trial::Close | Trial::Sample => by_sample(&survey.content, recipe.trial, host),
     };
     match outlook {
         Outlook::Poor => {}
@@ -67,16 +64,16 @@ fn modes_for(content: &[u8], format: u8, host: &dyn Host) -> Vec<Mode> {
     modes
 }
 
-fn by_sample(content: &[u8], host: &dyn Host) -> Vec<Mode> {
-    let sample = sample(content);
-    let quick = Tuning { lanes: Some(1), effort: Some(Effort::Normal), best: false };
-    let (bodies, fresh): (Vec<_>, _) =
-        rayon::join(|| passes::encode_each(Arc::new(sample.into()), &CONTENDERS, quick, host), || fresh_share(content));
+fn by_sample(content: &[u8], trial: Trial, host: &dyn Host) -> Vec<Mode> {
+    let sample = Survey::new(sample(content).into()).into_block();
+    let recipe = Recipe::for_sample(sample.content.len());
+    let (bodies, fresh) =
+        rayon::join(|| passes::encode_each(sample, &CONTENDERS, &recipe, host), || fresh_share(content));
     let [none, paper, model] = [0, 1, 2].map(|index| bodies[index].bytes.len() as u64);
     let digits = bodies[2].digit_bytes as u64;
     // At worst, the model pays for every digit in a repeat as it did the first time. But ordinary text has up to a
     // third of its digits in repeats that the model does find, and a large block is not coded again for those.
-    let (doubt, unsuspected) = if content.len() <= MEDIUM_BLOCK { (none / 512, ALL) } else { (0, ALL * 2 / 3) };
+    let (doubt, unsuspected) = if trial == Trial::Close { (none / 512, ALL) } else { (0, ALL * 2 / 3) };
     let digits_at_worst = digits.max(digits * unsuspected / fresh);
     let model_at_worst = model - digits + digits_at_worst;
     if digits_at_worst < none / 256 {
@@ -119,10 +116,11 @@ mod tests {
     use super::*;
     use crate::base::random::Random;
     use crate::host::Quiet;
+    use crate::options::Options;
 
     #[test]
     fn a_sample_takes_a_piece_from_each_part_of_the_block() {
-        let block: Vec<u8> = (0..16).flat_map(|part| vec![part; SMALL_BLOCK / 16 + 1]).collect();
+        let block: Vec<u8> = (0..16).flat_map(|part| vec![part; 2 * PIECE + 1]).collect();
         assert_eq!(sample(&block), (0..16).flat_map(|part| vec![part; PIECE]).collect::<Vec<_>>());
     }
 
@@ -137,8 +135,10 @@ mod tests {
 
     #[test]
     fn random_bytes_are_not_coded_and_text_without_digits_only_once() {
+        let recipe = Recipe::new(&Options::default(), 1 << 20);
+        let candidates = |text: Vec<u8>| of(&Survey::new(text.into()), &recipe, &Quiet);
         let all: Vec<u8> = (0..=255).collect();
-        assert_eq!(candidates(&Random(2).text(1 << 20, &all), 2, &Quiet), []);
-        assert_eq!(candidates(&Random(3).text(1 << 20, b"abc"), 2, &Quiet), [Mode::None]);
+        assert_eq!(candidates(Random(2).text(1 << 20, &all)), []);
+        assert_eq!(candidates(Random(3).text(1 << 20, b"abc")), [Mode::None]);
     }
 }

@@ -1,19 +1,19 @@
 //! The paper's same-coder ablation: the size of one input under every transform.
 
-use crate::container::mode::Mode;
-use crate::container::passes;
-use crate::container::{self, FRAME_BYTES};
+use super::{FRAME_BYTES, for_each_block, pool};
+use crate::container::choice::survey::Survey;
+use crate::container::stages::{mode::Mode, passes};
 use crate::error::Result;
 use crate::host::Host;
 use crate::options::{Options, Transform};
+use crate::recipe::Recipe;
 use std::io::Read;
-use std::sync::Arc;
 
 /// One row of the ablation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Variant {
-    /// Where the digits go.
+    /// What leaves the text.
     pub transform: Transform,
     /// The size of the archive that [`encode`](crate::encode) gives with this transform.
     pub archive_bytes: u64,
@@ -35,12 +35,13 @@ pub struct Variant {
 /// # Ok::<(), stc_encoder::Error>(())
 /// ```
 pub fn ablate(input: impl Read, options: &Options, host: &dyn Host) -> Result<Vec<Variant>> {
-    let modes: Vec<_> = Mode::CODED.into_iter().filter(|mode| mode.is_in(options.format)).collect();
-    let transforms = modes.iter().filter_map(|mode| mode.transform());
+    let modes: Vec<_> = Mode::coded().filter(|mode| mode.is_in(options.format)).collect();
+    let transforms = modes.iter().filter_map(|mode| mode.line().transform);
     let mut variants: Vec<_> = transforms.map(|transform| Variant { transform, archive_bytes: 0 }).collect();
-    container::for_each_block(input, options.block_size, |content, _| {
-        options.in_pool(content.len(), || {
-            let bodies = passes::encode_each(Arc::new(content.into()), &modes, options.tuning, host);
+    for_each_block(input, options.block_size, |content, _| {
+        pool::in_pool(options, content.len(), || {
+            let recipe = Recipe::new(options, content.len());
+            let bodies = passes::encode_each(Survey::new(content.into()).into_block(), &modes, &recipe, host);
             for (variant, body) in variants.iter_mut().zip(bodies) {
                 variant.archive_bytes += (FRAME_BYTES + body.bytes.len()) as u64;
             }

@@ -2,7 +2,6 @@
 //! to shrink.
 
 use crate::base::logarithm::log;
-use crate::component::bwt::count_bytes;
 use std::collections::HashSet;
 
 /// Pairs of bytes are counted over pieces of this size, so that a small orderly part of a block stands out.
@@ -26,10 +25,10 @@ pub fn is_noise(content: &[u8]) -> bool {
 }
 
 /// Whether a large block's byte frequencies alone save a bit a byte, which is far more than any mode wastes.
-pub fn surely_shrinks(content: &[u8]) -> bool {
-    let size = content.len() as u32;
+pub fn surely_shrinks(frequencies: &[u32; 256]) -> bool {
+    let size: u32 = frequencies.iter().sum();
     let sixteenths = |frequency: u32| u64::from(frequency) * (log(size) - log(frequency.max(1))) as u64;
-    size >= 1 << 20 && count_bytes(content).map(sixteenths).iter().sum::<u64>() <= 7 * 16 * u64::from(size)
+    size >= 1 << 20 && frequencies.map(sixteenths).iter().sum::<u64>() <= 7 * 16 * u64::from(size)
 }
 
 /// Roughly the bytes that a code for pairs would save. Chance makes it some 65 bytes more or less.
@@ -58,6 +57,7 @@ fn saving_from_repeats(piece: &[u8], seen: &mut HashSet<u64>) -> i64 {
 mod tests {
     use super::*;
     use crate::base::random::Random;
+    use crate::component::bwt::count_bytes;
 
     fn random_bytes(length: usize, values: u32) -> Vec<u8> {
         let mut random = Random(length as u64);
@@ -66,9 +66,9 @@ mod tests {
 
     #[test]
     fn only_a_large_block_with_uneven_bytes_surely_shrinks() {
-        assert!(surely_shrinks(&random_bytes(1 << 20, 100)));
-        assert!(!surely_shrinks(&random_bytes(1 << 20, 200)));
-        assert!(!surely_shrinks(&random_bytes(1000, 2)));
+        assert!(surely_shrinks(&count_bytes(&random_bytes(1 << 20, 100))));
+        assert!(!surely_shrinks(&count_bytes(&random_bytes(1 << 20, 200))));
+        assert!(!surely_shrinks(&count_bytes(&random_bytes(1000, 2))));
     }
 
     #[test]

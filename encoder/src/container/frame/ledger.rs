@@ -1,9 +1,9 @@
 //! The ledger: where an archive's bytes went, read from its container without decoding it.
 
-use crate::container::checksum::crc32;
-use crate::container::mode::{self, SIEVE};
-use crate::container::parts::{Parts, Row};
-use crate::container::{FRAME_BYTES, HEADER_BYTES, LAST, MAGIC, header_check};
+use super::checksum::crc32;
+use super::{FRAME_BYTES, HEADER_BYTES, LAST, MAGIC, header_check};
+use crate::container::stages::parts::{Parts, Row};
+use crate::container::stages::wrappers;
 use crate::error::{Error, Result, require};
 use crate::options::{LATEST_FORMAT, Transform};
 use std::io::Read;
@@ -28,7 +28,7 @@ pub struct Ledger {
 pub struct Block {
     /// The lowest format that can express it.
     pub version: u8,
-    /// Where its digits went, or `None` if the block is stored.
+    /// What left its text, or `None` if the block is stored.
     pub transform: Option<Transform>,
     /// Whether repeats and noise were taken out first. `transform` is then that of what was left.
     pub sieved: bool,
@@ -78,12 +78,12 @@ pub fn inspect(mut archive: impl Read) -> Result<Ledger> {
         if header.is_empty() && ended {
             return Ok(ledger);
         }
-        let (mode_byte, length) = parse_header(&header, ledger.blocks.is_empty())?;
+        let (version, mode_byte, length) = parse_header(&header, ledger.blocks.is_empty())?;
         let body = read(length)?;
         let checksum: [u8; 4] = read(4)?.try_into().or(Err(Error::CutShort))?;
         chain = crc32(crc32(chain, &header), &body);
         require(chain == u32::from_le_bytes(checksum))?;
-        ledger.add_block(mode_byte & !LAST, &body, header.len() + body.len() + checksum.len())?;
+        ledger.add_block(mode_byte & !LAST, version, &body, header.len() + body.len() + checksum.len())?;
         ended = mode_byte & LAST != 0;
         if ended {
             chain = 0;
@@ -99,15 +99,13 @@ impl Ledger {
 
     /// Enters a block that took `archive_bytes` of the input. Its header is counted field by field, not as what the
     /// payloads leave, so that a ledger which misses a byte does not add up.
-    fn add_block(&mut self, number: u8, body: &[u8], archive_bytes: usize) -> Result<()> {
-        let sieved = number == SIEVE;
-        let Parts { mode, rows, header_bytes, content_bytes } =
-            if sieved { Parts::of_sieve(body) } else { Parts::of_block(number, body) }?;
+    fn add_block(&mut self, number: u8, stated_version: u8, body: &[u8], archive_bytes: usize) -> Result<()> {
+        let Parts { transform, version, sieved, rows, header_bytes, content_bytes } = wrappers::parts(number, body)?;
+        require(version == stated_version)?;
         let archive_bytes = archive_bytes as u64;
         self.archive_bytes += archive_bytes;
         self.header_bytes += (FRAME_BYTES + header_bytes) as u64;
-        let version = mode::version(number);
-        self.blocks.push(Block { version, transform: mode.transform(), sieved, content_bytes, archive_bytes });
+        self.blocks.push(Block { version, transform, sieved, content_bytes, archive_bytes });
         for Row { name, raw_bytes, compressed_bytes } in rows {
             let row = Component { name, raw_bytes, compressed_bytes };
             match self.components.iter_mut().find(|sum| sum.name == row.name) {
@@ -122,16 +120,16 @@ impl Ledger {
     }
 }
 
-/// Returns the mode byte and the length of the body.
-fn parse_header(header: &[u8], first: bool) -> Result<(u8, usize)> {
+/// Returns the version, the mode byte and the length of the body.
+fn parse_header(header: &[u8], first: bool) -> Result<(u8, u8, usize)> {
     if !MAGIC.starts_with(&header[..header.len().min(MAGIC.len())]) {
         return Err(if first { Error::NotAnArchive } else { Error::Damaged });
     }
     match *header {
         [_, _, _, version, ..] if version > LATEST_FORMAT => Err(Error::NewerFormat),
         [_, _, _, version, mode, a, b, c, d, _, _, _, _, _] => {
-            require(version == mode::version(mode & !LAST) && header_check(header) == 0)?;
-            Ok((mode, u32::from_le_bytes([a, b, c, d]) as usize))
+            require(wrappers::may_carry(mode & !LAST, version) && header_check(header) == 0)?;
+            Ok((version, mode, u32::from_le_bytes([a, b, c, d]) as usize))
         }
         _ => Err(Error::CutShort),
     }

@@ -4,16 +4,12 @@
 //! on binary data, on a text too short to learn from, and on one that is nearly all boilerplate.
 
 use crate::base::hash::mix;
+use crate::recipe::Length;
 use crate::side::decomposition::main_stream;
 use crate::side::echo_model::Plain;
-use crate::side::link_model;
 use crate::side::tokens::tokens;
 use std::collections::HashSet;
 
-/// Below this size the echo model never repays its learning,
-const SMALLEST_BLOCK: usize = 1 << 15;
-/// and from this size on it does, in any text of words. Wiki text needs a quarter of it.
-const SURE_BLOCK: usize = 1 << 22;
 /// The sample has up to so many pieces, of this size.
 const PIECES: usize = 16;
 const PIECE: usize = 1 << 15;
@@ -26,27 +22,39 @@ pub enum Outlook {
     Good,
 }
 
-pub fn outlook(content: &[u8]) -> Outlook {
-    if content.len() < SMALLEST_BLOCK {
-        return Outlook::Poor;
-    }
-    let pieces = content.chunks((content.len() / PIECES).max(PIECE)).map(|part| &part[..part.len().min(PIECE)]);
-    let (mut bytes, mut reused, mut phrases) = (0, 0, HashSet::new());
-    for piece in pieces {
-        bytes += piece.len();
-        if is_text(piece) {
-            reused += count_reused_words(piece, &mut phrases);
+/// What the sample of a block has.
+pub struct Words {
+    bytes: usize,
+    /// The uses of words that could echo, and that their piece had before.
+    reused: usize,
+    /// The different phrases of three words.
+    phrases: usize,
+}
+
+impl Words {
+    pub fn of(content: &[u8]) -> Self {
+        let pieces = content.chunks((content.len() / PIECES).max(PIECE)).map(|part| &part[..part.len().min(PIECE)]);
+        let (mut bytes, mut reused, mut phrases) = (0, 0, HashSet::new());
+        for piece in pieces {
+            bytes += piece.len();
+            if is_text(piece) {
+                reused += count_reused_words(piece, &mut phrases);
+            }
         }
+        Self { bytes, reused, phrases: phrases.len() }
     }
-    let is_long = content.len() >= SURE_BLOCK || content.len() >= SURE_BLOCK / 4 && link_model::pays(content);
-    match () {
-        // Prose has a reused word in about 20 bytes, and a new phrase in about 7.
-        () if reused < bytes / 200 => Outlook::Poor,
-        () if is_long && reused >= bytes / 60 && phrases.len() >= bytes / 50 => Outlook::Good,
-        () if content.len() < 4 * SURE_BLOCK => Outlook::Doubtful,
-        // A very long block is not coded twice.
-        () if phrases.len() >= bytes / 100 => Outlook::Good,
-        () => Outlook::Poor,
+
+    pub fn outlook(&self, length: Length, has_links: bool) -> Outlook {
+        let Self { bytes, reused, phrases } = *self;
+        let is_long = length >= if has_links { Length::LongForWiki } else { Length::Long };
+        match () {
+            // Prose has a reused word in about 20 bytes, and a new phrase in about 7.
+            () if length == Length::TooShort || reused < bytes / 200 => Outlook::Poor,
+            () if is_long && reused >= bytes / 60 && phrases >= bytes / 50 => Outlook::Good,
+            () if length < Length::VeryLong => Outlook::Doubtful,
+            () if phrases >= bytes / 100 => Outlook::Good,
+            () => Outlook::Poor,
+        }
     }
 }
 
@@ -69,6 +77,17 @@ fn count_reused_words(piece: &[u8], phrases: &mut HashSet<u32>) -> usize {
 mod tests {
     use super::*;
     use crate::base::random::Random;
+    use crate::container::choice::survey::Survey;
+    use crate::options::Options;
+    use crate::recipe::Recipe;
+
+    const SMALLEST_BLOCK: usize = 1 << 15;
+    const SURE_BLOCK: usize = 1 << 22;
+
+    fn outlook(content: &[u8]) -> Outlook {
+        let survey = Survey::new(content.into());
+        survey.words().outlook(Recipe::new(&Options::default(), content.len()).length, survey.has_links())
+    }
 
     /// Words out of a few hundred, in any order.
     fn words(length: usize) -> Vec<u8> {

@@ -1,8 +1,8 @@
 //! The sieve, undone: a plan puts the content together from an inner block, noise streams and copies.
 
+use super::plan::{Inner, Plan};
 use crate::base::varint;
 use crate::component::LARGEST;
-use crate::container::block;
 use crate::error::{Result, require};
 use crate::host::{self, Host};
 use crate::side::noise_model;
@@ -12,18 +12,16 @@ const MOST_NOISE_STREAMS: usize = 2047;
 /// Covers the lists of streams and jobs.
 const MEMORY_PER_SOURCE: u64 = 1 << 10;
 
-/// Decodes a body, once `admit` has accepted the size of its content and the memory that it needs.
-pub fn decode(body: &[u8], host: &dyn Host, admit: impl FnOnce(usize, u64) -> Result<()>) -> Result<Vec<u8>> {
+pub fn plan<'a>(body: &'a [u8], inner: Inner<'a, '_>) -> Result<Plan<'a>> {
     let mut list = body;
     let count = varint::read(&mut list)?;
     require(count <= MOST_NOISE_STREAMS)?;
     let streams = varint::streams(list, count + 2)?;
-    let (plan, mut inner) = (streams[0], streams[count + 1]);
-    let mode = varint::take(&mut inner, 1)?[0];
+    let inner = inner(streams[count + 1])?;
 
     // Source 0 is the inner block, and the noise streams follow. Their sizes are what the plan takes from them.
     let (mut size, mut sizes) = (0, vec![0; count + 1]);
-    each_step(plan, |source, length| {
+    each_step(streams[0], |source, length| {
         require(length <= LARGEST - size && source <= count + size)?;
         size += length;
         if source <= count {
@@ -31,22 +29,23 @@ pub fn decode(body: &[u8], host: &dyn Host, admit: impl FnOnce(usize, u64) -> Re
         }
         Ok(())
     })?;
-    let rest = block::decode(mode, inner.into(), host, |inner_size, inner_memory| {
-        require(inner_size == sizes[0])?;
-        let joining = inner.len() as u64 + 2 * size as u64 + count as u64 * noise_model::MEMORY;
-        admit(
-            size,
-            (body.len() - inner.len()) as u64 + sizes.len() as u64 * MEMORY_PER_SOURCE + inner_memory.max(joining),
-        )
-    })?;
+    require(inner.size == sizes[0])?;
+    let joining = 2 * size as u64 + count as u64 * noise_model::MEMORY;
+    let memory = sizes.len() as u64 * MEMORY_PER_SOURCE + inner.memory.max(joining);
+    Ok(Plan::new(size, memory, move |host| join(&(inner.decode)(host)?, &streams, &sizes, size, host)))
+}
+
+/// Puts the content together from the inner block's, `rest`, and the `streams` of the body.
+fn join(rest: &[u8], streams: &[&[u8]], sizes: &[usize], size: usize, host: &dyn Host) -> Result<Vec<u8>> {
+    let count = sizes.len() - 1;
     let noise = host::map(host, 1..=count, |source| noise_model::decode(streams[source], sizes[source]));
-    let mut sources = vec![&rest[..]];
+    let mut sources = vec![rest];
     for stream in &noise {
         sources.push(stream.as_ref().map_err(|error| *error)?);
     }
 
     let mut text = Vec::with_capacity(size);
-    each_step(plan, |source, length| {
+    each_step(streams[0], |source, length| {
         if source <= count {
             text.extend_from_slice(varint::take(&mut sources[source], length)?);
         } else {

@@ -1,0 +1,165 @@
+//! A chain, undone: side models each put something back into the main stream in turn, piece by piece.
+
+use super::layout::Layout;
+use super::plan::Plan;
+use crate::base::arithmetic::Decoder;
+use crate::base::variant::Edition;
+use crate::base::varint;
+use crate::base::vector::{Path, Vector, Vectorised};
+use crate::component::Component;
+use crate::error::{Error, Result, require};
+use crate::host::{self, Host, Meter, Stage};
+use crate::side::model::{Brief, PIECE, SideModel};
+use alloc::{boxed::Box, vec, vec::Vec};
+
+/// A payload's setting is below this.
+const SETTINGS: usize = 16;
+/// For each byte of a piece, the most that a stage holds in tokens and in texts, forged ones too.
+const MEMORY_PER_BYTE: usize = 64;
+/// Covers the lists of steps and jobs.
+const MEMORY_PER_LANE: usize = 1 << 12;
+
+/// A side model at work: it restores a piece, and says how many things it put back.
+type Restore = Box<dyn FnMut(Path, &mut Decoder, &mut Vec<u8>) -> usize + Send>;
+
+/// A side model, whichever it is.
+pub struct ChainStage {
+    shared_streams: usize,
+    memory: fn(Brief) -> Result<usize>,
+    start: fn(Brief) -> Result<Restore>,
+}
+
+impl ChainStage {
+    pub const fn of<M: SideModel>() -> Self {
+        Self { shared_streams: M::SHARED_STREAMS, memory: M::memory, start: start::<M> }
+    }
+}
+
+fn start<M: SideModel>(brief: Brief) -> Result<Restore> {
+    let mut model = M::start(brief)?;
+    Ok(Box::new(move |path, coder, text| {
+        let mut count = 0;
+        path.dispatch(Restoring { model: &mut model, coder, text, count: &mut count });
+        count
+    }))
+}
+
+/// One piece on its way through a model.
+struct Restoring<'a, 'b, M> {
+    model: &'a mut M,
+    coder: &'a mut Decoder<'b>,
+    text: &'a mut Vec<u8>,
+    count: &'a mut usize,
+}
+
+impl<M: SideModel> Vectorised for Restoring<'_, '_, M> {
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        *self.count = self.model.restore::<V>(self.coder, self.text);
+    }
+}
+
+/// The payload of a stage that has something to put back.
+struct Side<'a> {
+    stage: &'static ChainStage,
+    brief: Brief<'a>,
+    streams: Vec<&'a [u8]>,
+}
+
+impl<'a> Side<'a> {
+    fn parse(mut payload: &'a [u8], stage: &'static ChainStage, layout: &Layout, edition: Edition) -> Result<Self> {
+        let (count, setting) = (varint::read(&mut payload)?, varint::read(&mut payload)?);
+        require(count > 0 && setting < SETTINGS)?;
+        let (size, lanes, lane_bytes) = (layout.size, layout.lanes(), layout.lane_bytes());
+        let streams = varint::streams(payload, lanes + stage.shared_streams)?;
+        let shared_stream = streams.get(lanes).copied().unwrap_or_default();
+        Ok(Self { stage, brief: Brief { count, setting, shared_stream, edition, size, lane_bytes, lanes }, streams })
+    }
+}
+
+/// Parses a body: the layout, the main stream, and a payload for each of the `stages`.
+pub fn plan<'a>(body: &'a [u8], stages: &'static [ChainStage], edition: Edition) -> Result<Plan<'a>> {
+    let payloads = varint::streams(body, 2 + stages.len())?;
+    let (layout, mut main) = (Layout::parse(payloads[0])?, Component::parse(payloads[1])?);
+    (main.is_lean, main.edition) = (layout.is_lean, edition);
+    require(layout.lengths.iter().sum::<usize>() == main.size)?;
+    let (mut sides, mut lane_memory) = (Vec::new(), (MEMORY_PER_LANE + 2 * layout.size.min(PIECE)) as u64);
+    for (payload, stage) in payloads[2..].iter().zip(stages).filter(|(payload, _)| !payload.is_empty()) {
+        let side = Side::parse(payload, stage, &layout, edition)?;
+        lane_memory += ((stage.memory)(side.brief)? + MEMORY_PER_BYTE * layout.size.min(PIECE)) as u64;
+        sides.push(side);
+    }
+    let restoring = 2 * layout.size as u64 + layout.lanes().max(1) as u64 * lane_memory;
+    Ok(Plan::new(layout.size, main.memory().max(restoring), move |host| {
+        host.plan(layout.size, layout.size / 12);
+        restore(&main.decode(host)?, &layout, &sides, host)
+    }))
+}
+
+/// Restores all the lanes at once.
+fn restore(mut main: &[u8], layout: &Layout, sides: &[Side], host: &dyn Host) -> Result<Vec<u8>> {
+    let pieces = layout.lengths.iter().map(|&length| varint::take(&mut main, length)).collect::<Result<Vec<_>>>()?;
+    let (mut content, meter) = (vec![0; layout.size], Meter::start(host, Stage::Digits, layout.size));
+    let lanes = pieces.chunks(layout.lane_pieces).zip(content.chunks_mut(layout.lane_pieces * PIECE)).enumerate();
+    let lanes = host::map(host, lanes, |(lane, (pieces, content))| {
+        let mut steps = sides.iter().map(|side| Step::new(side, lane)).collect::<Result<Vec<_>>>()?;
+        restore_lane(&mut steps, pieces, content, host, &meter)?;
+        steps.iter().map(|step| step.coder.finish().map(|()| step.count)).collect()
+    });
+    let counts: Vec<Vec<usize>> = lanes.into_iter().collect::<Result<_>>()?;
+    for (index, side) in sides.iter().enumerate() {
+        require(counts.iter().map(|lane| lane[index]).sum::<usize>() == side.brief.count)?;
+    }
+    Ok(content)
+}
+
+/// A stage at work in one lane.
+struct Step<'a> {
+    restore: Restore,
+    coder: Decoder<'a>,
+    /// The piece in hand.
+    text: Option<Vec<u8>>,
+    /// The things that it has put back.
+    count: usize,
+}
+
+impl<'a> Step<'a> {
+    fn new(side: &Side<'a>, lane: usize) -> Result<Self> {
+        let restore = (side.stage.start)(side.brief)?;
+        Ok(Self { restore, coder: Decoder::new(side.streams[lane]), text: None, count: 0 })
+    }
+
+    fn work(&mut self, path: Path) -> Result<()> {
+        if let Some(text) = &mut self.text {
+            self.count += (self.restore)(path, &mut self.coder, text);
+            require(text.len() <= PIECE)?;
+        }
+        self.coder.check()
+    }
+}
+
+/// Passes each piece down the steps. They work at once, each a piece behind the one before.
+fn restore_lane(
+    steps: &mut [Step],
+    pieces: &[&[u8]],
+    content: &mut [u8],
+    host: &dyn Host,
+    meter: &Meter,
+) -> Result<()> {
+    let (path, mut pieces) = (Path::new(host), pieces.iter());
+    for part in content.chunks_mut(PIECE) {
+        let text = loop {
+            let mut moving = pieces.next().map(|piece| piece.to_vec());
+            for step in &mut *steps {
+                core::mem::swap(&mut step.text, &mut moving);
+            }
+            host::map(host, &mut *steps, |step| step.work(path)).into_iter().collect::<Result<()>>()?;
+            if let Some(text) = moving {
+                break text;
+            }
+        };
+        Some(part).filter(|part| part.len() == text.len()).ok_or(Error::Damaged)?.copy_from_slice(&text);
+        meter.advance(text.len());
+    }
+    Ok(())
+}

@@ -1,0 +1,49 @@
+//! The stages: the way from a body to its content, in each mode.
+
+mod chain;
+mod layout;
+pub mod mode;
+mod plan;
+mod sieve;
+mod split;
+
+use crate::base::varint;
+use crate::component::{Component, LARGEST};
+use crate::error::{Error, Result, require};
+use mode::{Coding, MODES};
+use plan::Plan;
+
+/// Parses the body of a block.
+pub fn plan(mode: u8, body: &[u8]) -> Result<Plan<'_>> {
+    plan_within(u8::MAX, mode, body)
+}
+
+/// Parses a body that lies in the wrapper with the number `outer`.
+fn plan_within(outer: u8, mode: u8, body: &[u8]) -> Result<Plan<'_>> {
+    let (mut version, ref coding) = *MODES.get(mode as usize).ok_or(Error::Damaged)?;
+    let plan = match *coding {
+        Coding::Stored => {
+            require(body.len() <= LARGEST)?;
+            Plan::new(body.len(), body.len() as u64, |_| Ok(body.to_vec()))
+        }
+        Coding::Whole => {
+            let main = Component::parse(body)?;
+            Plan::new(main.size, main.memory(), move |host| {
+                host.plan(main.size, 0);
+                main.decode(host)
+            })
+        }
+        Coding::Decomposition { sides, sorted, packed } => split::plan_decomposition(body, sides, sorted, packed)?,
+        Coding::DigitModel => split::plan_digit_model(body)?,
+        Coding::Chain(stages, edition) => chain::plan(body, stages, edition)?,
+        Coding::Wrapper(plan_wrapper) => {
+            require(mode < outer)?;
+            plan_wrapper(body, &mut |mut inner| {
+                let plan = plan_within(mode, varint::take(&mut inner, 1)?[0], inner)?;
+                version = version.max(plan.version);
+                Ok(plan)
+            })?
+        }
+    };
+    Ok(Plan { version, ..plan })
+}

@@ -1,0 +1,56 @@
+//! The table of modes: for each way to code a block, its version and its stages.
+
+use super::chain::ChainStage;
+use super::plan::{Inner, Plan};
+use super::sieve;
+use crate::base::variant::Edition;
+use crate::error::Result;
+use crate::side::digit_model::DigitModel;
+use crate::side::echo_model::EchoModel;
+use crate::side::link_model::LinkModel;
+
+pub const STORED: u8 = 0;
+
+const LINKS: ChainStage = ChainStage::of::<LinkModel>();
+const ECHOES: ChainStage = ChainStage::of::<EchoModel>();
+const DIGITS: ChainStage = ChainStage::of::<DigitModel>();
+
+/// How a body becomes its content.
+pub enum Coding {
+    Stored,
+    /// The main stream is the content.
+    Whole,
+    /// So many side streams hold the digits.
+    Decomposition {
+        sides: usize,
+        sorted: bool,
+        packed: bool,
+    },
+    DigitModel,
+    /// These stages each put something back into the main stream, in this order.
+    Chain(&'static [ChainStage], Edition),
+    /// It is made from that of an inner block, which is no wrapper, or one with a lower number.
+    Wrapper(for<'a> fn(&'a [u8], Inner<'a, '_>) -> Result<Plan<'a>>),
+}
+
+/// The format that brought each mode, and its coding. A mode's number is its place here.
+pub const MODES: &[(u8, Coding)] = &[
+    (1, Coding::Stored),
+    (1, Coding::Whole),
+    (1, Coding::Decomposition { sides: 1, sorted: false, packed: false }),
+    (1, Coding::Decomposition { sides: 13, sorted: false, packed: true }),
+    (1, Coding::Decomposition { sides: 13, sorted: true, packed: false }),
+    (1, Coding::Decomposition { sides: 13, sorted: true, packed: true }),
+    (1, Coding::DigitModel),
+    (2, Coding::Chain(&[LINKS, ECHOES, DIGITS], Edition::First)),
+    (2, Coding::Wrapper(sieve::plan)),
+];
+
+/// Whether a block in this mode can have this version, whatever its body.
+pub fn may_carry(mode: u8, version: u8) -> bool {
+    match MODES.get(mode as usize) {
+        Some((own, Coding::Wrapper(_))) => *own <= version,
+        Some((own, _)) => *own == version,
+        None => false,
+    }
+}

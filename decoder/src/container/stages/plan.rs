@@ -1,0 +1,27 @@
+//! What is known of a body once it has been parsed, and before anything is allocated on its word.
+
+use crate::error::Result;
+use crate::host::Host;
+use alloc::{boxed::Box, vec::Vec};
+
+type Decode<'a> = Box<dyn FnOnce(&dyn Host) -> Result<Vec<u8>> + 'a>;
+
+pub struct Plan<'a> {
+    /// The bytes of content.
+    pub size: usize,
+    /// The most bytes that decoding holds at once, the content included and the body not.
+    pub memory: u64,
+    /// The highest version among the body's parts.
+    pub version: u8,
+    pub decode: Decode<'a>,
+}
+
+impl<'a> Plan<'a> {
+    /// A plan that has yet to be given its version.
+    pub fn new(size: usize, memory: u64, decode: impl FnOnce(&dyn Host) -> Result<Vec<u8>> + 'a) -> Self {
+        Self { size, memory, version: 0, decode: Box::new(decode) }
+    }
+}
+
+/// Parses a wrapper's inner block: its mode, and then its body.
+pub type Inner<'a, 'b> = &'b mut dyn FnMut(&'a [u8]) -> Result<Plan<'a>>;

@@ -1,0 +1,54 @@
+//! The modes in which only the digits have left the main stream.
+
+use super::plan::Plan;
+use crate::base::varint;
+use crate::component::Component;
+use crate::error::{Result, require};
+use crate::host::{self, Host, Job, Serial};
+use crate::side::decomposition;
+use crate::side::digit_model::Digits;
+use alloc::vec::Vec;
+
+pub fn plan_digit_model(body: &[u8]) -> Result<Plan<'_>> {
+    let payloads = varint::streams(body, 2)?;
+    let (main, digits) = (Component::parse(payloads[0])?, Digits::parse(payloads[1])?);
+    require(digits.size <= main.size)?;
+    Ok(Plan::new(main.size, main.memory().max(main.size as u64 + digits.memory()), move |host| {
+        host.plan(main.size, digits.size);
+        let mut text = main.decode(host)?;
+        digits.decode(&mut text, host).map(|()| text)
+    }))
+}
+
+pub fn plan_decomposition(body: &[u8], sides: usize, sorted: bool, packed: bool) -> Result<Plan<'_>> {
+    let components = varint::streams(body, 1 + sides)?.into_iter().map(Component::parse).collect::<Result<Vec<_>>>()?;
+    let size = components[0].size;
+    // No packing takes more than a byte a digit.
+    let side_bytes = components[1..].iter().map(|side| side.size as u64).sum::<u64>();
+    require(side_bytes <= size as u64)?;
+    let joining = size as u64 + side_bytes + decomposition::memory(side_bytes.min(size as u64 / 2 + 1));
+    Ok(Plan::new(size, joining.max(components.iter().map(Component::memory).sum()), move |host| {
+        let muted = Muted(host);
+        // Large side streams wait for the main stream, so that memory peaks little higher than for one of them.
+        let runner = if side_bytes > size as u64 / 8 { &Serial } else { host };
+        let streams = host::map(runner, components.iter().enumerate(), |(index, component)| {
+            component.decode(if index == 0 { host } else { &muted })
+        });
+        let mut sides = streams.into_iter().collect::<Result<Vec<_>>>()?;
+        let mut text = sides.remove(0);
+        decomposition::join(&mut text, &sides, sorted, packed).map(|()| text)
+    }))
+}
+
+/// Keeps the side streams' progress from mixing with the main stream's.
+struct Muted<'a>(&'a dyn Host);
+
+impl Host for Muted<'_> {
+    fn run(&self, jobs: Vec<Job>) {
+        self.0.run(jobs);
+    }
+
+    fn allows_vectors(&self) -> bool {
+        self.0.allows_vectors()
+    }
+}

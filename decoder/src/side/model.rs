@@ -1,0 +1,40 @@
+//! What a side model must do to be a stage of a chain.
+
+use crate::base::arithmetic::Decoder;
+use crate::base::variant::Edition;
+use crate::base::vector::Vector;
+use crate::error::Result;
+use alloc::vec::Vec;
+
+/// The bytes of content in each piece but the last. No stage may make a piece longer.
+pub const PIECE: usize = 1 << 19;
+
+/// What a side model knows from its payload and its block.
+#[derive(Clone, Copy)]
+pub struct Brief<'a> {
+    /// How many things it puts back.
+    pub count: usize,
+    pub setting: usize,
+    /// The stream after the lanes', if it has one.
+    pub shared_stream: &'a [u8],
+    pub edition: Edition,
+    /// The bytes of content in the block, and in its first lane.
+    pub size: usize,
+    pub lane_bytes: usize,
+    pub lanes: usize,
+}
+
+/// A side model at work in one lane.
+pub trait SideModel: Sized + Send + 'static {
+    /// How many streams follow the lanes': none or one.
+    const SHARED_STREAMS: usize = 0;
+
+    /// An upper bound on the bytes that one lane's model takes. Refuses a brief that breaks a rule of the model.
+    fn memory(brief: Brief) -> Result<usize>;
+
+    fn start(brief: Brief) -> Result<Self>;
+
+    /// Puts its things back into the lane's next piece, and returns how many. It must be `#[inline(always)]`, for the
+    /// vector path.
+    fn restore<V: Vector>(&mut self, coder: &mut Decoder, text: &mut Vec<u8>) -> usize;
+}

@@ -1,0 +1,79 @@
+//! The choice: which wrappers a block gets, which modes it is coded in, and which body is kept.
+
+mod candidates;
+mod noise;
+mod outlook;
+pub mod survey;
+
+use crate::container::stages::body::Body;
+use crate::container::stages::mode::Mode;
+use crate::container::stages::parts::Wrapped;
+use crate::container::stages::passes;
+use crate::container::stages::wrappers::{WRAPPERS, Wrapper};
+use crate::host::{Host, Stage};
+use crate::options::Options;
+use crate::recipe::Recipe;
+use std::borrow::Cow;
+use std::sync::Arc;
+use survey::Survey;
+
+/// Codes a block as the options ask.
+pub fn encode<'a>(content: Cow<'a, [u8]>, options: &Options, host: &dyn Host) -> Body<'a> {
+    encode_within(WRAPPERS, Survey::new(content), options, host)
+}
+
+/// Gives a block the first of `wrappers` that pays, and its inner block the rest.
+fn encode_within<'a>(wrappers: &[Wrapper], survey: Survey<'a>, options: &Options, host: &dyn Host) -> Body<'a> {
+    let (recipe, size) = (Recipe::new(options, survey.content.len()), survey.content.len());
+    if recipe.wraps && !survey.is_noise() {
+        host.progress(Stage::Choice, 0, size);
+        for (at, wrapper) in wrappers.iter().enumerate().filter(|(_, wrapper)| wrapper.version <= recipe.format) {
+            if let Some(wrapped) = (wrapper.wrap)(&survey.content, &recipe) {
+                let encode_inner = |inner| encode_within(&wrappers[at + 1..], inner, options, host);
+                return encode_wrapped(survey.content, wrapper, wrapped, encode_inner);
+            }
+        }
+    }
+    encode_unwrapped(survey, &recipe, host)
+}
+
+fn encode_wrapped<'a>(
+    content: Cow<'a, [u8]>,
+    wrapper: &Wrapper,
+    Wrapped { front: mut bytes, inner }: Wrapped,
+    encode_inner: impl FnOnce(Survey<'a>) -> Body<'a>,
+) -> Body<'a> {
+    let inner = Survey::new(inner.into());
+    // The content goes before the inner block is sorted, unless it may yet have to be stored.
+    let saved_at_least = if inner.surely_shrinks() { inner.content.len() / 16 } else { 0 };
+    let to_store = (bytes.len() + 1 + inner.content.len() - saved_at_least >= content.len()).then_some(content);
+    let inner = encode_inner(inner);
+    bytes.push(inner.mode);
+    bytes.extend_from_slice(&inner.bytes);
+    match to_store {
+        Some(content) if bytes.len() >= content.len() => Body::stored(content),
+        _ => Body { mode: wrapper.number, version: wrapper.version.max(inner.version), bytes: bytes.into(), ..inner },
+    }
+}
+
+/// Codes a block in each mode that may win, and keeps the smallest body.
+fn encode_unwrapped<'a>(survey: Survey<'a>, recipe: &Recipe, host: &dyn Host) -> Body<'a> {
+    let (modes, longest) = match Mode::asked_by(recipe.transform) {
+        // A header holds the length in 32 bits, which only the largest block could overflow, by doubling in size.
+        Some(mode) => (vec![mode], u32::MAX as usize),
+        None => (candidates::of(&survey, recipe, host), survey.content.len()),
+    };
+    if modes.is_empty() {
+        host.plan(&[]);
+        return Body::stored(survey.content);
+    }
+    let may_grow = !survey.surely_shrinks();
+    let block = survey.into_block();
+    let to_store = may_grow.then(|| Arc::clone(&block.content));
+    let bodies = passes::encode_each(block, &modes, recipe, host);
+    let best = bodies.into_iter().min_by_key(|body| body.bytes.len()).expect("each mode gives a body");
+    match to_store {
+        Some(content) if best.bytes.len() >= longest => Body::stored(Arc::unwrap_or_clone(content)),
+        _ => best,
+    }
+}

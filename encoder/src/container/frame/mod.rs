@@ -1,0 +1,115 @@
+//! The frame: a run of blocks, each a header, a body and a checksum.
+
+pub mod ablation;
+pub mod checksum;
+pub mod ledger;
+mod pool;
+
+use crate::container::choice;
+use crate::container::stages::body::Body;
+use crate::error::{Error, Result};
+use crate::host::{Host, Quiet};
+use crate::options::Options;
+use checksum::crc32;
+use std::borrow::Cow;
+use std::io::{Read, Write};
+
+pub const MAGIC: &[u8] = b"\xf5TC";
+pub const HEADER_BYTES: usize = 14;
+/// The bytes of a block outside its body: the header and the closing checksum.
+pub const FRAME_BYTES: usize = HEADER_BYTES + 4;
+/// The bit of the mode byte that marks an archive's last block.
+pub const LAST: u8 = 128;
+
+/// Compresses `input` to an archive.
+///
+/// ```
+/// let text = "In 1994, Burrows and Wheeler sorted a block. ".repeat(100);
+/// let archive = stc_encoder::encode(text.as_bytes(), &stc_encoder::Options::default())?;
+/// assert!(archive.len() < 200);
+/// # Ok::<(), stc_encoder::Error>(())
+/// ```
+pub fn encode(mut input: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let mut writer = Writer { output: Vec::new(), chain: 0, options, host: &Quiet };
+    loop {
+        let (content, rest) = input.split_at(input.len().min(options.block_size));
+        writer.write_block(content.into(), rest.is_empty())?;
+        if rest.is_empty() {
+            return Ok(writer.output);
+        }
+        input = rest;
+    }
+}
+
+/// Compresses all of `input` to `output`, holding one block at a time, and flushes `output`.
+///
+/// The archive is the one that [`encode`] gives.
+///
+/// ```
+/// use stc_encoder::{Options, Quiet, encode, encode_stream};
+///
+/// let options = Options::default().block_size(4)?;
+/// let mut archive = Vec::new();
+/// encode_stream(&b"three blocks"[..], &mut archive, &options, &Quiet)?;
+/// assert_eq!(archive, encode(b"three blocks", &options)?);
+/// # Ok::<(), stc_encoder::Error>(())
+/// ```
+pub fn encode_stream(input: impl Read, output: impl Write, options: &Options, host: &dyn Host) -> Result<()> {
+    // Before a whole block is read.
+    options.check()?;
+    let mut writer = Writer { output, chain: 0, options, host };
+    for_each_block(input, options.block_size, |content, last| writer.write_block(content.into(), last))?;
+    writer.output.flush().map_err(Error::Write)
+}
+
+/// Cuts `input` into blocks and tells `visit` which is the last. An empty input is one empty block.
+pub fn for_each_block(
+    mut input: impl Read,
+    block_size: usize,
+    mut visit: impl FnMut(Vec<u8>, bool) -> Result<()>,
+) -> Result<()> {
+    let mut content = Vec::new();
+    loop {
+        // One byte past the block shows whether another follows.
+        let wanted = block_size + 1 - content.len();
+        input.by_ref().take(wanted as u64).read_to_end(&mut content).map_err(Error::Read)?;
+        let next = content.split_off(content.len().min(block_size));
+        content.shrink_to_fit();
+        visit(content, next.is_empty())?;
+        if next.is_empty() {
+            return Ok(());
+        }
+        content = next;
+    }
+}
+
+/// The byte that makes a header's exclusive-or zero.
+pub fn header_check(header: &[u8]) -> u8 {
+    header.iter().fold(0, |check, byte| check ^ byte)
+}
+
+/// Writes the blocks of one archive.
+pub struct Writer<'a, W> {
+    pub output: W,
+    /// The checksum of the block before. Each continues the last, so that no block can be dropped, repeated or moved.
+    pub chain: u32,
+    pub options: &'a Options,
+    pub host: &'a dyn Host,
+}
+
+impl<W: Write> Writer<'_, W> {
+    pub fn write_block(&mut self, content: Cow<[u8]>, last: bool) -> Result<()> {
+        self.options.check()?;
+        let (options, host, checksum) = (self.options, self.host, crc32(0, &content));
+        let Body { mode, version, bytes, .. } =
+            pool::in_pool(options, content.len(), || choice::encode(content, options, host))?;
+        let mut header = MAGIC.to_vec();
+        header.extend([version, mode | if last { LAST } else { 0 }]);
+        header.extend((bytes.len() as u32).to_le_bytes());
+        header.extend(checksum.to_le_bytes());
+        header.push(header_check(&header));
+        self.chain = crc32(crc32(self.chain, &header), &bytes);
+        let parts = [&header[..], &bytes, &self.chain.to_le_bytes()];
+        parts.into_iter().try_for_each(|part| self.output.write_all(part)).map_err(Error::Write)
+    }
+}

@@ -1,0 +1,11 @@
+//! The stages: how a block is coded in each mode, and how its body is taken apart for the ledger.
+
+pub mod body;
+mod chain;
+pub mod mode;
+pub mod parts;
+pub mod passes;
+mod side_progress;
+mod sieve;
+pub mod workload;
+pub mod wrappers;

@@ -1,0 +1,65 @@
+//! What a side model must do to be a stage of a chain.
+
+use crate::base::arithmetic::Encoder;
+use crate::base::variant::Edition;
+use crate::base::vector::Vector;
+use crate::host::Stage;
+use crate::recipe::Recipe;
+use std::sync::Arc;
+
+/// A piece of a block, as the stages so far have left it. It is freed when the last stage that reads it has.
+pub type Piece = Arc<Vec<u8>>;
+
+/// What the survey of a block found that a side model may want to know.
+#[derive(Clone, Copy)]
+pub struct Facts {
+    pub digits: usize,
+    /// Whether it has links enough to repay their model.
+    pub has_links: bool,
+}
+
+/// What a side model knows of its block.
+pub struct Brief<'a> {
+    pub recipe: &'a Recipe,
+    pub facts: Facts,
+    pub edition: Edition,
+    pub lanes: usize,
+    /// The bytes of content in the first lane.
+    pub lane_bytes: usize,
+}
+
+/// A side model, with all that it has settled about one block.
+pub trait SideModel: Sized + Send + Sync + 'static {
+    /// Its row in the ledger.
+    const NAME: &str;
+    const STAGE: Stage;
+    /// What it costs for a byte of the block and for a digit, in rough nanoseconds: its weight in a progress bar.
+    const COST: [f64; 2];
+
+    /// All that coding needs to know of one piece.
+    type Taken: Send;
+    /// What one lane learns.
+    type Predictor;
+
+    /// Settles what to take out of `text`, unless nothing would pay.
+    fn plan(text: &[Piece], brief: &Brief) -> Option<Self>;
+
+    /// The payload's setting, from which a decoder knows the model's memory.
+    fn setting(&self) -> usize;
+
+    /// A stream that all the lanes need, if the model has one.
+    fn shared_stream(&self) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// Takes its things out of the pieces of a lane. For each, returns what is left, how many there were, and those.
+    fn take(&self, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)>;
+
+    fn start(&self, lane_bytes: usize) -> Self::Predictor;
+
+    /// Codes what was taken from the lane's next piece. It must be `#[inline(always)]`, for the vector path.
+    fn code<V: Vector>(&self, predictor: &mut Self::Predictor, coder: &mut Encoder, taken: &Self::Taken);
+
+    /// Shows how near a lane's weights came to their limit, in a build for measuring.
+    fn show_weights(_predictor: &Self::Predictor) {}
+}
