@@ -8,7 +8,7 @@ pub const MAX_BLOCK_SIZE: u64 = 2047 << 20;
 /// The bytes in a block unless [`Options::block_size`] says otherwise: 1 GiB, so that enwik9 is one block.
 pub const DEFAULT_BLOCK_SIZE: u64 = 1 << 30;
 /// The latest format that this library writes.
-pub const LATEST_FORMAT: u8 = 2;
+pub const LATEST_FORMAT: u8 = 3;
 /// The most lanes in a block.
 pub const MAX_LANES: usize = 64;
 
@@ -34,12 +34,23 @@ pub enum Transform {
     /// To the digit model, while the uses of recent words and the brackets of links go to models of their own. This
     /// needs format 2.
     Echo,
+    /// As [`Echo`](Self::Echo), and rare words are spelled by a model of their own. This needs format 3.
+    Rare,
 }
 
 impl Transform {
     /// Every transform: those of the paper's ablation, then ours in the order in which they came.
-    pub const ALL: &[Self] =
-        &[Self::None, Self::Raw, Self::Packed, Self::Sorted, Self::Paper, Self::Model, Self::Auto, Self::Echo];
+    pub const ALL: &[Self] = &[
+        Self::None,
+        Self::Raw,
+        Self::Packed,
+        Self::Sorted,
+        Self::Paper,
+        Self::Model,
+        Self::Auto,
+        Self::Echo,
+        Self::Rare,
+    ];
 
     /// The name that `--transform` and [`str::parse`] take.
     pub fn name(self) -> &'static str {
@@ -52,6 +63,7 @@ impl Transform {
             Self::Model => "model",
             Self::Auto => "auto",
             Self::Echo => "echo",
+            Self::Rare => "rare",
         }
     }
 }
@@ -141,10 +153,11 @@ impl Options {
         Self { transform, ..self }
     }
 
-    /// Sets the latest format that may be written: 1, which every release reads, or [`LATEST_FORMAT`], the default.
+    /// Sets the latest format that may be written: from 1, which every release reads, to [`LATEST_FORMAT`], the
+    /// default.
     ///
-    /// Each block carries the lowest version that can express it. Format 1 cannot express [`Transform::Echo`]: this
-    /// refuses it if that transform is already set, and encoding does if it is set later.
+    /// Each block carries the lowest version that can express it. This refuses a format that cannot express a
+    /// transform that is already set, and encoding does if the transform is set later.
     pub fn format(self, version: u8) -> Result<Self> {
         if !(1..=LATEST_FORMAT).contains(&version) {
             return Err(Error::Invalid(format!("the format must be from 1 to {LATEST_FORMAT}")));
@@ -197,8 +210,13 @@ impl Options {
 
     /// Refuses choices that contradict each other.
     pub(crate) fn check(&self) -> Result<()> {
-        if self.transform == Transform::Echo && self.format < 2 {
-            return Err(Error::Invalid("the transform echo needs format 2".into()));
+        let needed = match self.transform {
+            Transform::Rare => 3,
+            Transform::Echo => 2,
+            _ => 1,
+        };
+        if self.format < needed {
+            return Err(Error::Invalid(format!("the transform {} needs format {needed}", self.transform)));
         }
         Ok(())
     }

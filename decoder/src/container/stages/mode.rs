@@ -44,6 +44,7 @@ pub const MODES: &[(u8, Coding)] = &[
     (1, Coding::DigitModel),
     (2, Coding::Chain(&[LINKS, ECHOES, DIGITS], Edition::First)),
     (2, Coding::Wrapper(sieve::plan)),
+    (3, Coding::Chain(&[LINKS, ECHOES, DIGITS], Edition::Second)),
 ];
 
 /// Whether a block in this mode can have this version, whatever its body.

@@ -75,6 +75,7 @@ modes! {
     Paper  = 5: 1, Some(Transform::Paper),  Coding::Split(Digits::Buckets { sorted: true, packed: true });
     Model  = 6: 1, Some(Transform::Model),  Coding::Split(Digits::Model);
     Echo   = 7: 2, Some(Transform::Echo),   Coding::Chain(&[DIGITS, ECHOES, LINKS], Edition::First);
+    Rare   = 9: 3, Some(Transform::Rare),   Coding::Chain(&[DIGITS, ECHOES, LINKS], Edition::Second);
 }
 
 impl Mode {
