@@ -1,4 +1,4 @@
-//! What the caller lends to the encoder: an ear for progress.
+//! What the caller lends to the encoder: an ear for progress and warnings.
 
 use crate::options::Transform;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -32,13 +32,16 @@ pub trait Host: Sync {
     /// Hears that `done` of `total` bytes have passed a stage. Each stage starts at 0 and ends at `total`.
     fn progress(&self, _stage: Stage, _done: usize, _total: usize) {}
 
+    /// Hears of a fault that the encoder has worked round, such as one in the suffix sorter.
+    fn warn(&self, _warning: &str) {}
+
     /// Whether the processor's vector instructions may be used, if it has them.
     fn allows_vectors(&self) -> bool {
         true
     }
 }
 
-/// A host that ignores progress.
+/// A host that ignores progress and warnings.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Quiet;
 
@@ -56,6 +59,10 @@ impl Host for Muted<'_> {
         if self.but == Some(stage) {
             self.host.progress(stage, done, total);
         }
+    }
+
+    fn warn(&self, warning: &str) {
+        self.host.warn(warning);
     }
 
     fn allows_vectors(&self) -> bool {

@@ -63,6 +63,43 @@ fn the_encoder_writes_the_same_archive() {
     }
 }
 
+/// The encoder's other ways to sort would hide a fault on threads.
+struct Unwarned;
+
+impl stc_encoder::Host for Unwarned {
+    fn warn(&self, warning: &str) {
+        panic!("{warning}");
+    }
+}
+
+fn assert_the_one_thread_bytes(input: &[u8], options: Options, threads: usize) {
+    let [on_one, on_many] = [1, threads].map(|threads| {
+        let mut archive = Vec::new();
+        encode_stream(input, &mut archive, &options.clone().threads(threads).unwrap(), &Unwarned).unwrap();
+        archive
+    });
+    assert!(on_one == on_many, "{threads} threads");
+}
+
+#[test]
+fn texts_that_fill_the_suffix_sorters_blocks_give_the_same_archive() {
+    for threads in [3, 4, 7, 8, 12, 16] {
+        // The rows of `z` are one block of the sorter's, and leave its last thread the most that it can get.
+        let rows = threads * ((24_576 - 16 * threads) / 32 * 16) - 1;
+        let mut random = Random(15);
+        // Below 1 MiB, one thread sorts.
+        let pieces = (0..rows).flat_map(|_| [random.text((1 << 20) / rows, b"abcdefgh"), vec![b'z']]);
+        assert_the_one_thread_bytes(&pieces.flatten().collect::<Vec<_>>(), with(Transform::None), threads);
+    }
+}
+
+#[test]
+fn a_whole_text_gives_the_same_archive_on_64_threads() {
+    // A block gets a thread for each 32 KiB.
+    let text = [articles(16, 48 << 15, 3000, 8), prose(17, 16 << 15, 3000)].concat();
+    assert_the_one_thread_bytes(&text, Options::default().lanes(8).unwrap(), 64);
+}
+
 #[test]
 fn the_decoder_restores_the_same_content() {
     for (input, options) in cases() {

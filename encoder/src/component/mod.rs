@@ -71,7 +71,7 @@ impl<'a> Source<'a> {
     pub fn code(self, network: Network, lanes: usize, host: &dyn Host) -> Walked {
         let size = self.text.len();
         host.progress(Stage::Bwt, 0, size);
-        let bwt = Bwt::new(&self.text);
+        let bwt = Bwt::new(&self.text, host);
         drop(self.text);
         host.progress(Stage::Bwt, size, size);
         let mut coder = Encoder::default();

@@ -23,6 +23,10 @@ impl Host for SideProgress<'_> {
         }
     }
 
+    fn warn(&self, warning: &str) {
+        self.host.warn(warning);
+    }
+
     fn allows_vectors(&self) -> bool {
         self.host.allows_vectors()
     }
