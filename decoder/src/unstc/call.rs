@@ -7,11 +7,14 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::{env, fs, process, thread};
 
-const USAGE: &str = "Usage: unstc [--threads N] [--memory-limit 8GiB] [-f] [-q] [ARCHIVE [OUTPUT]]
+const USAGE: &str = "Usage: unstc [-T N] [--memory-limit 8GiB] [-c] [-d] [-f] [-q] [ARCHIVE [OUTPUT]]
+-T or --threads sets the threads, -c writes to standard output, -d is implied
 -f replaces OUTPUT, -q hides progress, - is standard input or output
+ARCHIVE is always kept
 Examples:
   unstc x.stc  (writes x)
   unstc <x.stc >x
+  tar -I unstc -xf x.tar.stc
 for several: stc -d FILE...";
 
 #[derive(Default)]
@@ -28,29 +31,51 @@ pub struct Call {
 
 impl Call {
     pub fn parse() -> Self {
-        let threads = thread::available_parallelism().map_or(1, usize::from) as u64;
-        let mut call = Self { threads, ..Self::default() };
+        let mut call = Self::default();
+        let mut to_stdout = false;
         let mut arguments = env::args_os().skip(1);
         while let Some(argument) = arguments.next() {
             let text = argument.to_string_lossy();
             let (option, joined) = text.split_once('=').unwrap_or((&text, ""));
-            let mut number = |least| {
+            let mut number = |option: &str, joined: &str, least| {
                 let value = if joined.is_empty() { arguments.next().unwrap_or_default() } else { joined.into() };
                 let number = value.to_str().and_then(parse_size).filter(|&number| number >= least);
                 number.unwrap_or_else(|| fail(2, format!("bad value for {option}\n{USAGE}")))
             };
+            let unknown = || fail(2, format!("unknown option {text}\n{USAGE}"));
             match &*text {
-                _ if option == "--threads" => call.threads = number(1),
-                _ if option == "--memory-limit" => call.limits.memory = number(0),
-                "-f" | "--force" => call.force = true,
-                "-q" | "--quiet" => call.quiet = true,
-                "-fq" | "-qf" => (call.force, call.quiet) = (true, true),
+                _ if option == "--threads" => call.threads = number(option, joined, 1),
+                _ if option == "--memory-limit" => call.limits.memory = number(option, joined, 0),
+                "--stdout" => to_stdout = true,
+                "--decode" | "--decompress" => {}
+                "--force" => call.force = true,
+                "--quiet" => call.quiet = true,
                 "-h" | "--help" => answer(USAGE),
                 "-V" | "--version" => answer(concat!("unstc ", env!("CARGO_PKG_VERSION"))),
                 "--" => call.files.extend(arguments.by_ref().map(PathBuf::from)),
-                _ if text.starts_with('-') && text != "-" => fail(2, format!("unknown option {text}\n{USAGE}")),
+                _ if text.starts_with('-') && text != "-" => {
+                    for (at, letter) in text.char_indices().skip(1) {
+                        match letter {
+                            'c' => to_stdout = true,
+                            'd' => {}
+                            'f' => call.force = true,
+                            'q' => call.quiet = true,
+                            'T' => {
+                                call.threads = number("-T", &text[at + 1..], 0);
+                                break;
+                            }
+                            _ => unknown(),
+                        }
+                    }
+                }
                 _ => call.files.push(argument.into()),
             }
+        }
+        if call.threads == 0 {
+            call.threads = thread::available_parallelism().map_or(1, usize::from) as u64;
+        }
+        if to_stdout && !call.files.is_empty() {
+            call.files.push("-".into());
         }
         match &call.files[..] {
             // With a terminal or /dev/null to read, the caller wants the usage.

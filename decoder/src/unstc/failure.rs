@@ -4,10 +4,20 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::{fs, process};
 
 /// The name under which the output is written until it is complete.
 pub static TEMPORARY: OnceLock<PathBuf> = OnceLock::new();
+/// The length of the line of progress on the screen.
+pub static PROGRESS_WIDTH: AtomicUsize = AtomicUsize::new(0);
+
+pub fn clear_progress() {
+    let width = PROGRESS_WIDTH.swap(0, Relaxed);
+    if width > 0 {
+        let _ = write!(io::stderr(), "{:1$}\r", "", width);
+    }
+}
 
 /// Ends the program if something went wrong with a file.
 pub fn check<T>(name: &Path, result: io::Result<T>) -> T {
@@ -24,6 +34,7 @@ pub fn check<T>(name: &Path, result: io::Result<T>) -> T {
 pub fn warn(name: &Path, cause: impl Display) {
     let message = format!("{}: {cause}", name.display()).replace(char::is_control, "?");
     let mut stderr = io::stderr().lock();
+    clear_progress();
     let _ = writeln!(stderr, "unstc: {message}");
 }
 
@@ -37,6 +48,7 @@ pub fn fail_on(name: &Path, cause: impl Display) -> ! {
 pub fn fail(code: i32, message: impl Display) -> ! {
     // The lock is never given back, so that other threads that fail add no second line.
     let mut stderr = io::stderr().lock();
+    clear_progress();
     let _ = writeln!(stderr, "unstc: {message}");
     TEMPORARY.get().map(fs::remove_file);
     process::exit(code)

@@ -1,5 +1,6 @@
 //! Lends threads to the library, and shows its progress.
 
+use super::failure::PROGRESS_WIDTH;
 use crate::pool::run_jobs;
 use stc_decoder::{Host, Job, Stage};
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
@@ -12,6 +13,8 @@ pub struct Machine {
     pub spare_threads: AtomicI64,
     /// The archive's size (0 for a pipe), if progress is shown.
     pub archive_bytes: Option<i64>,
+    /// What stands before the percentage.
+    pub label: String,
     /// Where in the archive the block being decoded starts.
     pub bytes_done: AtomicI64,
     /// Where it ends.
@@ -45,7 +48,8 @@ impl Host for Machine {
         let (before, after) = (self.bytes_done.load(Relaxed), self.bytes_read.load(Relaxed));
         let percent = (before * 100 + (after - before) * of_block) / archive_bytes.max(after);
         if self.shown.swap(percent + 1, Relaxed) != percent + 1 {
-            eprint!("{percent:3}%\r");
+            PROGRESS_WIDTH.store(self.label.len() + 4, Relaxed);
+            eprint!("{}{percent:3}%\r", self.label);
         }
     }
 }

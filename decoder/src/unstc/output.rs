@@ -7,7 +7,7 @@ use super::failure::{TEMPORARY, check, fail_on, warn};
 use super::streams::open_stream;
 use std::fs::{self, File, Metadata};
 use std::hash::{BuildHasher, RandomState};
-use std::io::{Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 #[cfg(unix)]
 use std::os::unix::fs::*;
 use std::path::{Path, PathBuf};
@@ -97,10 +97,24 @@ impl<'a> Output<'a> {
             // Some report a full disk only now, and a crash must not leave the name without the bytes.
             check(self.name, file.sync_all());
             if let Some(backup) = self.backup_name() {
-                check(self.name, fs::rename(&self.path, &backup));
+                check(self.name, rename_new(&self.path, &backup));
                 warn(self.name, format!("the old archive is now {}", backup.display()));
             }
-            check(self.name, fs::rename(temporary, &self.path));
+            let rename =
+                if self.call.force { fs::rename(temporary, &self.path) } else { rename_new(temporary, &self.path) };
+            check(self.name, rename);
         }
+    }
+}
+
+/// Renames a file, but never over another, however lately that was made.
+fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
+    match fs::hard_link(from, to) {
+        Ok(()) => fs::remove_file(from),
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+            Err(io::Error::other("already exists; -f replaces it"))
+        }
+        // Some file systems have no links. There an empty file claims the name.
+        Err(_) => File::create_new(to).map(drop).and_then(|()| fs::rename(from, to)),
     }
 }

@@ -4,7 +4,7 @@ use super::failure::check;
 use std::fs::{self, File};
 use std::io;
 #[cfg(unix)]
-use std::os::unix::io::*;
+use std::os::unix::{fs::FileTypeExt, io::*};
 #[cfg(windows)]
 use std::os::windows::io::*;
 use std::path::{Path, PathBuf};
@@ -22,6 +22,15 @@ pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
 #[cfg(windows)]
 pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     stream.as_handle().try_clone_to_owned().map(File::from)
+}
+
+/// Whether a stream may end in a pager, whose screen progress would spoil.
+pub fn is_pipe(stream: &File) -> bool {
+    let kind = stream.metadata().map(|metadata| metadata.file_type());
+    #[cfg(unix)]
+    return kind.is_ok_and(|kind| kind.is_fifo() || kind.is_socket());
+    #[cfg(not(unix))]
+    return !kind.is_ok_and(|kind| kind.is_file());
 }
 
 /// Opens `path` if it is a stream. If not, `path` becomes the file behind any links.
