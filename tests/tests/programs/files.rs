@@ -225,3 +225,31 @@ fn an_output_that_appears_during_the_run_is_not_replaced() {
         assert!(folder.names().iter().all(|name| !name.starts_with('.')));
     }
 }
+
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn an_output_that_appears_at_the_last_moment_is_not_replaced() {
+    // Makes the file just before the call that would give the output its name. NO_LINKS stands for FAT.
+    let rival = r#"
+        #include <errno.h>
+        #include <fcntl.h>
+        #include <stdlib.h>
+        #include <sys/syscall.h>
+        #include <unistd.h>
+        static void appear(void) { if (getenv("RIVAL")) write(open("out", O_WRONLY | O_CREAT | O_EXCL, 0600), "rival", 5); }
+        int rename(const char *from, const char *to) { appear(); return syscall(SYS_renameat2, AT_FDCWD, from, AT_FDCWD, to, 0); }
+        int linkat(int a, const char *from, int b, const char *to, int flags) {
+            appear();
+            return getenv("NO_LINKS") ? (errno = EPERM, -1) : syscall(SYS_linkat, a, from, b, to, flags);
+        }"#;
+    let folder = Folder::new();
+    folder.write("rival.c", rival.as_bytes());
+    folder.succeed("cc -w -shared -fPIC -o rival.so rival.c");
+    for links in ["", "NO_LINKS=1"] {
+        let call = format!("{links} LD_PRELOAD=./rival.so unstc archive.stc out");
+        assert_eq!(folder.run(&format!("RIVAL=1 {call}")).code, Some(1), "{links}");
+        assert_eq!(folder.succeed("cat out; rm out"), "rival");
+        folder.succeed(&format!("{call}; cmp out text; rm out"));
+        assert!(folder.names().iter().all(|name| !name.starts_with('.')));
+    }
+}

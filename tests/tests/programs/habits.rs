@@ -32,7 +32,12 @@ fn one_failure_does_not_stop_the_rest() {
     };
     fails_on(
         "stc a missing b folder archive.stc c",
-        &["missing: ", "b.stc: already exists", "folder: is a directory", "archive.stc: is already an archive"],
+        &[
+            "missing: ",
+            "b.stc: already exists",
+            "folder: is a directory; tar takes folders",
+            "archive.stc: is already an archive",
+        ],
     );
     let bad_ones = ["missing.stc: ", "b.stc: not an stc archive", "text: "];
     let archives = "a.stc missing.stc b.stc text c.stc";
@@ -216,4 +221,17 @@ fn the_modification_time_goes_both_ways() {
     for name in ["piped.stc", "redirected.stc"] {
         assert!(time_of(name) > time, "{name}");
     }
+}
+
+#[test]
+fn unstc_takes_the_flags_of_other_decoders() {
+    let folder = Folder::new();
+    for flags in ["-c", "-dc", "-d -c -T 2", "-cT0", "-qfcdT3", "-cT 1", "--decompress --stdout"] {
+        folder.succeed(&format!("unstc {flags} archive.stc | cmp - text; unstc {flags} < archive.stc | cmp - text"));
+    }
+    for call in ["-c archive.stc out", "-T", "-Tx archive.stc", "-dx archive.stc"] {
+        assert_eq!(folder.run(&format!("unstc {call}")).code, Some(2), "{call}");
+    }
+    assert_eq!(folder.names(), ["archive.stc", "text"]);
+    folder.succeed("unstc -d archive.stc; cmp archive text");
 }

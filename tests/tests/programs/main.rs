@@ -18,3 +18,4 @@ mod second_names;
 #[cfg(target_os = "linux")]
 mod signals;
 mod terminal;
+mod verifying;

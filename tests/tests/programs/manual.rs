@@ -41,3 +41,12 @@ fn each_shell_completes_every_command_and_option() {
         r#"eval "$(stc completions bash)"; COMP_WORDS=(stc encode --blo); COMP_CWORD=2; _stc stc --blo encode"#;
     assert_eq!(folder.succeed(&format!("bash -c '{press_tab}; echo $COMPREPLY'")), "--block-size\n");
 }
+
+#[test]
+fn the_man_page_shows_each_call_and_describes_the_program() {
+    let page = Folder::new().succeed("stc man").replace("\\-", "-");
+    let section = |name: &str| page.split(".SH ").find(|section| section.starts_with(name)).unwrap();
+    assert!(section("SYNOPSIS").contains("stc [OPTIONS] [FILE]...\nstc <COMMAND>\n"), "{page}");
+    assert!(section("\"STC ENCODE").contains("stc encode [OPTIONS] <INPUT> [OUTPUT]\n"), "{page}");
+    assert!(section("DESCRIPTION").contains("Inputs are always kept") && !page.contains("-T \\fR]"), "{page}");
+}

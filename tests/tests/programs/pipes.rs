@@ -41,6 +41,7 @@ fn tar_uses_stc_in_both_directions() {
     folder.succeed(
         "tar -I stc -cf docs.tar.stc docs; tar -I 'stc --threads 1' -xf docs.tar.stc -C out; diff -r docs out/docs",
     );
+    assert!(folder.succeed("tar -I unstc -tf docs.tar.stc").contains("docs/noise"));
     assert!(folder.succeed("unstc docs.tar.stc - | tar -tf -").contains("docs/noise"));
 }
 

@@ -4,6 +4,8 @@ use crate::files::{calls_with_blocks, start_and_stall};
 use crate::folder::Folder;
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
+use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 #[test]
 fn a_signal_after_the_first_block_leaves_nothing() {
@@ -42,5 +44,26 @@ fn a_signal_that_is_ignored_stays_ignored() {
         folder.succeed(&format!("kill -s HUP {}", child.id()));
         child.stdin.take().unwrap().write_all(&input[input.len() - 1..]).unwrap();
         assert!(child.wait().unwrap().success(), "{call}");
+    }
+}
+
+#[test]
+fn the_decoder_does_not_outlive_a_killed_stc() {
+    let folder = Folder::new();
+    folder.write("slow", b"#!/bin/sh\necho $$ > pid; kill -9 $PPID; exec sleep 20 > /dev/null 2>&1\n");
+    folder.succeed("chmod +x slow");
+    for call in [
+        "stc -d archive.stc archive.stc",
+        "stc -tv archive.stc",
+        "stc verify archive.stc text",
+        "stc --verify -c text",
+        "trap '' TERM; stc -tv archive.stc",
+    ] {
+        folder.run(&format!("{call} --decoder slow"));
+        let (status, start) = (format!("/proc/{}/status", folder.succeed("cat pid; rm pid").trim()), Instant::now());
+        while fs::read_to_string(&status).is_ok_and(|status| !status.contains("zombie")) {
+            assert!(start.elapsed() < Duration::from_secs(10), "{call}");
+            thread::sleep(Duration::from_millis(5));
+        }
     }
 }

@@ -95,3 +95,40 @@ fn progress_spans_every_pass_and_every_block() {
         assert!(shown.is_sorted() && shown.ends_with(&[100]) && fills_every_fifth, "{script}: {shown:?}");
     }
 }
+
+#[test]
+fn a_call_with_no_archive_says_what_to_type() {
+    let folder = Folder::new();
+    for call in ["stc -d", "stc -dv", "stc -t", "stc -l", "stc decode -", "stc inspect -", "stc verify - text"] {
+        let (code, shown) = on_terminal(&folder, call);
+        assert!(code == Some(1) && shown.contains("stc -d FILE.stc") && shown.lines().count() == 1, "{call}: {shown}");
+    }
+}
+
+#[test]
+fn no_progress_is_drawn_over_a_pager() {
+    let folder = Folder::new();
+    for call in [
+        "stc -dc archive.stc",
+        "stc -dc archive.stc archive.stc",
+        "unstc archive.stc /dev/stdout",
+        "stc ablate text",
+        "stc verify archive.stc text",
+    ] {
+        assert_eq!(on_terminal(&folder, &format!("{call} | cat > out")), (Some(0), String::new()), "{call}");
+        assert!(percentages(&folder, &format!("{call} > out")).ends_with(&[100]), "{call}");
+    }
+}
+
+#[test]
+fn progress_names_and_counts_several_files() {
+    let folder = Folder::new();
+    let long = "é".repeat(40);
+    folder.succeed(&format!("cp text {long}"));
+    for (call, suffix) in [("stc", ""), ("stc -t", ".stc"), ("stc -df", ".stc")] {
+        let (code, shown) = on_terminal(&folder, &format!("{call} text{suffix} {long}{suffix}"));
+        let names_both =
+            shown.contains(&format!("text{suffix} (1/2) ")) && shown.contains(&format!("é{suffix} (2/2) "));
+        assert!(code == Some(0) && names_both && !shown.contains(&long), "{call}: {shown}");
+    }
+}

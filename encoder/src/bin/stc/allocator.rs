@@ -6,7 +6,6 @@ use crate::unfinished;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
-use std::panic;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Blocks from this size up get huge pages, and count as the memory in use.
@@ -100,17 +99,8 @@ pub fn smaller_block_size() -> impl Display {
     })
 }
 
-/// A new thread maps a stack for signals, not through the allocator, and the standard library panics if it cannot.
-pub fn catch_threads_without_memory() {
-    let report_bug = panic::take_hook();
-    panic::set_hook(Box::new(move |panic| match panic.payload_as_str() {
-        Some(message) if message.contains("alternative stack") => exit_out_of_memory(),
-        _ => report_bug(panic),
-    }));
-}
-
 /// Says that memory has run out, removes the unfinished output and exits, all without allocating.
-fn exit_out_of_memory() -> ! {
+pub fn exit_out_of_memory() -> ! {
     // The lock is never given back, so that other threads that run out add no second line.
     let mut stderr = io::stderr().lock();
     // On a terminal, the line goes over the progress bar.

@@ -2,6 +2,7 @@
 
 use crate::files::STANDARD;
 use crate::levels::Level;
+use clap::error::ContextKind;
 use clap::{Args, Parser, Subcommand, ValueHint};
 use clap_complete::Shell;
 use stc_encoder::{Effort, Transform};
@@ -18,6 +19,8 @@ Examples:
   tar -I stc -cf docs.tar.stc docs/    as tar's compressor, both ways
 
 A file named - is standard input or output. Exit 0 is success, 1 failure, 2 a wrong call.";
+
+pub const FOR_FOLDERS: &str = "tar takes folders: tar -I stc -cf FOLDER.tar.stc FOLDER";
 
 const ENCODE_EXAMPLES: &str = "\
 Examples:
@@ -67,6 +70,8 @@ pub enum Command {
         writing: Writing,
         #[command(flatten)]
         encoding: Encoding,
+        #[command(flatten)]
+        restoring: Restoring,
         /// The file to compress, or -
         input: PathBuf,
         /// The archive, or - [default: INPUT.stc, or - if INPUT is -]
@@ -165,6 +170,9 @@ pub struct Encoding {
     /// The latest format to write; every release reads 1 [default: 2]
     #[arg(long, value_name = "VERSION")]
     pub format: Option<u8>,
+    /// Decode the archive with unstc, and compare it with the input, before it gets its name
+    #[arg(long)]
+    pub verify: bool,
 }
 
 fn transform_help() -> String {
@@ -217,6 +225,17 @@ pub struct Restoring {
     /// The decoder to run [default: unstc beside stc, or on the PATH]
     #[arg(long, value_name = "PATH", value_hint = ValueHint::ExecutablePath)]
     pub decoder: Option<PathBuf>,
+}
+
+/// What to say of an option that other compressors have. The nearest name, which clap suggests, would mislead.
+pub fn advice_on(wrong_call: &clap::Error) -> Option<String> {
+    let option = wrong_call.get(ContextKind::InvalidArg)?.to_string();
+    let advice = match option.as_str() {
+        "--rm" | "--remove" | "--delete" => "inputs are always kept; to remove one: stc --verify FILE && rm FILE",
+        "-r" | "-R" | "--recursive" => FOR_FOLDERS,
+        _ => return None,
+    };
+    Some(format!("there is no {option}: {advice}"))
 }
 
 fn parse_threads(text: &str) -> Result<usize, &'static str> {

@@ -1,15 +1,15 @@
 //! `stc` with no command, which works on any number of files as gzip does.
 
-use crate::arguments::{Arguments, Batch};
+use crate::arguments::{Arguments, Batch, FOR_FOLDERS};
 use crate::decoder::Decoder;
 use crate::encoding::Encoder;
 use crate::failure::{Failure, Result};
 use crate::files::{self, Identity, Input, STANDARD, archive_name, content_name, name_of, starts_as_an_archive};
+use crate::progress;
 use crate::sizes::Sizes;
 use clap::CommandFactory;
 use std::collections::HashSet;
 use std::env;
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 pub fn run(batch: &Batch) -> Result<()> {
@@ -25,9 +25,9 @@ pub fn run(batch: &Batch) -> Result<()> {
     let named_output = batch.writing.named_output();
     let (restoring, running, writing) = (&batch.restoring, &batch.encoding.tuning.running, &batch.writing);
     let decoder = Decoder { restoring, running, writing, only_tests: batch.test };
-    let decode = |archive: &Path| match files {
+    let decode = |archive: &Path, label: &str| match files {
         [_] => decoder.hand_over(archive, named_output),
-        _ => decoder.decode(archive, named_output),
+        _ => decoder.decode(archive, named_output, label),
     };
     if batch.test {
         return for_each(files, decode);
@@ -35,8 +35,8 @@ pub fn run(batch: &Batch) -> Result<()> {
     if batch.decode {
         return write_each(files, named_output, name_for_content, decode);
     }
-    let encoder = Encoder::new(&batch.encoding, writing)?;
-    write_each(files, named_output, name_for_archive, |input| encoder.encode(input, named_output))
+    let encoder = Encoder::new(&batch.encoding, restoring, writing)?;
+    write_each(files, named_output, name_for_archive, |input, label| encoder.encode(input, named_output, label))
 }
 
 /// In `stc -f encode a b`, all three words would be taken for files.
@@ -51,6 +51,9 @@ fn refuse_a_late_command(first: &Path) -> Result<()> {
 
 /// A pattern such as `*` also matches the archives that an earlier call made.
 fn name_for_archive(input: &Path) -> Result<PathBuf> {
+    if input != STANDARD && input.is_dir() {
+        return Err(Failure::about(&name_of(input, STANDARD), format!("is a directory; {FOR_FOLDERS}")));
+    }
     if input != STANDARD && content_name(input).is_some() && starts_as_an_archive(input) {
         let advice = "is already an archive; stc -d restores it, and stc encode compresses it again";
         return Err(Failure::about(&name_of(input, STANDARD), advice));
@@ -73,25 +76,25 @@ fn write_each(
     files: &[PathBuf],
     named_output: Option<&Path>,
     default_name: fn(&Path) -> Result<PathBuf>,
-    work: impl Fn(&Path) -> Result<()>,
+    work: impl Fn(&Path, &str) -> Result<()>,
 ) -> Result<()> {
     let output_of = |input: &Path| named_output.map_or_else(|| default_name(input), |output| Ok(output.to_owned()));
     let inputs = files.iter().filter(|input| output_of(input).is_ok());
     let inputs: HashSet<_> = inputs.filter_map(|input| Identity::of_input(input)).collect();
-    for_each(files, |input| {
+    for_each(files, |input, label| {
         let output = output_of(input)?;
         if Identity::of_output(&output).is_some_and(|output| inputs.contains(&output)) {
             return Err(Failure::about(&name_of(&output, "standard output"), "is the input as well"));
         }
-        work(input)
+        work(input, label)
     })
 }
 
-/// One failure does not stop the rest, but a reader that has gone does.
-fn for_each(files: &[PathBuf], mut work: impl FnMut(&Path) -> Result<()>) -> Result<()> {
+/// One failure does not stop the rest, but a reader that has gone does. `work` also gets a label for its progress.
+fn for_each(files: &[PathBuf], mut work: impl FnMut(&Path, &str) -> Result<()>) -> Result<()> {
     let mut outcome = Ok(());
-    for file in files {
-        match work(file) {
+    for (number, file) in (1..).zip(files) {
+        match work(file, &progress::label(file, number, files.len())) {
             Ok(()) => {}
             Err(failure @ (Failure::Failed(_) | Failure::Announced)) => {
                 failure.announce();
@@ -105,11 +108,8 @@ fn for_each(files: &[PathBuf], mut work: impl FnMut(&Path) -> Result<()>) -> Res
 
 fn list(files: &[PathBuf]) -> Result<()> {
     let (mut total, mut rows) = (Sizes::default(), 0);
-    let outcome = for_each(files, |path| {
-        let archive = Input::open(path)?;
-        if archive.file.is_terminal() {
-            return Err(Failure::about(&archive.name, "is a terminal"));
-        }
+    let outcome = for_each(files, |path, _| {
+        let archive = Input::open_archive(path)?;
         let ledger = stc_encoder::inspect(&archive.file).map_err(|error| Failure::of(&archive.name, error))?;
         archive.warn_if_changed();
         let sizes = Sizes::of(&ledger);

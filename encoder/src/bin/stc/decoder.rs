@@ -5,9 +5,9 @@ use crate::failure::{Failure, Result};
 use crate::files::{self, Input, STANDARD, content_name};
 use crate::sizes::Sizes;
 use crate::tee::{Tee, is_closed_pipe};
-use crate::unfinished::NotedDecoder;
+use crate::unfinished::{self, NotedDecoder};
 use std::env;
-use std::io::{self, ErrorKind, IsTerminal, Seek, SeekFrom};
+use std::io::{self, ErrorKind, Seek, SeekFrom};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
@@ -31,6 +31,19 @@ pub fn cannot_run(decoder: &Command, error: io::Error) -> Failure {
     Failure::about(&files::name_of(program, STANDARD), format!("cannot run the decoder: {error}"))
 }
 
+/// Has the decoder show its progress after `label`, even if it writes to a pipe. One that has no labels ignores this.
+pub fn label_progress(decoder: &mut Command, label: &str) {
+    decoder.env("STC_PROGRESS", label);
+}
+
+/// Starts a decoder that does not outlive this program.
+pub fn spawn(decoder: &mut Command) -> Result<(Child, NotedDecoder)> {
+    unfinished::end_with_this_process(decoder);
+    let child = decoder.spawn().map_err(|error| cannot_run(decoder, error))?;
+    let note = NotedDecoder::new(child.id());
+    Ok((child, note))
+}
+
 pub struct Decoder<'a> {
     pub restoring: &'a Restoring,
     pub running: &'a Running,
@@ -43,9 +56,10 @@ impl Decoder<'_> {
     /// Decodes as the program's last act. Unless sizes are to follow, the decoder takes its place.
     pub fn hand_over(&self, archive: &Path, named_output: Option<&Path>) -> Result<()> {
         if self.writing.verbose {
-            return self.decode(archive, named_output);
+            return self.decode(archive, named_output, "");
         }
-        let mut decoder = self.command(archive, named_output);
+        refuse_a_terminal(archive)?;
+        let mut decoder = self.command(archive, named_output, "");
         #[cfg(unix)]
         let error = std::os::unix::process::CommandExt::exec(&mut decoder);
         #[cfg(not(unix))]
@@ -56,13 +70,14 @@ impl Decoder<'_> {
         Err(cannot_run(&decoder, error))
     }
 
-    pub fn decode(&self, archive: &Path, named_output: Option<&Path>) -> Result<()> {
-        let run_by_name = || run(self.command(archive, named_output), archive, |_| ());
+    pub fn decode(&self, archive: &Path, named_output: Option<&Path>, label: &str) -> Result<()> {
+        refuse_a_terminal(archive)?;
+        let run_by_name = || run(self.command(archive, named_output, label), archive, |_| ());
         if !self.writing.verbose {
             return run_by_name();
         }
         // The sizes come from the ledger, so the archive has two readers.
-        let input = Input::open(archive)?;
+        let input = Input::open_archive(archive)?;
         let about_input = |error| Failure::about(&input.name, error);
         let output = named_output.map(Path::to_owned).or_else(|| content_name(archive));
         let ledger = if input.size().is_some() {
@@ -70,11 +85,11 @@ impl Decoder<'_> {
             let ledger = stc_encoder::inspect(&input.file);
             (&input.file).seek(SeekFrom::Start(start)).map_err(about_input)?;
             run_by_name().map(|()| ledger)?
-        } else if input.file.is_terminal() || output.is_none() && !self.only_tests {
+        } else if output.is_none() && !self.only_tests {
             // The decoder says why it refuses.
             return run_by_name();
         } else {
-            let mut decoder = self.command(STANDARD.as_ref(), output.as_deref());
+            let mut decoder = self.command(STANDARD.as_ref(), output.as_deref(), label);
             decoder.stdin(Stdio::piped());
             run(decoder, archive, |child| {
                 let mut tee = Tee::new(&input.file, child.stdin.take().expect("it is piped"));
@@ -92,7 +107,7 @@ impl Decoder<'_> {
         Ok(())
     }
 
-    fn command(&self, archive: &Path, named_output: Option<&Path>) -> Command {
+    fn command(&self, archive: &Path, named_output: Option<&Path>, label: &str) -> Command {
         let mut decoder = find(self.restoring.decoder.as_deref());
         decoder.args(self.writing.force.then_some("-f")).args(self.running.quiet.then_some("-q"));
         if let Some(threads) = self.running.threads() {
@@ -100,6 +115,10 @@ impl Decoder<'_> {
         }
         if let Some(limit) = self.restoring.memory_limit {
             decoder.args(["--memory-limit", &limit.to_string()]);
+        }
+        let is_paged = !self.only_tests && named_output.unwrap_or(archive) == STANDARD && files::may_be_paged();
+        if !label.is_empty() && !is_paged {
+            label_progress(&mut decoder, label);
         }
         decoder.arg("--").arg(archive);
         if self.only_tests {
@@ -111,10 +130,14 @@ impl Decoder<'_> {
     }
 }
 
+/// The decoder would refuse it too, but in the words of its own calls.
+fn refuse_a_terminal(archive: &Path) -> Result<()> {
+    if archive == STANDARD { Input::open_archive(archive).map(drop) } else { Ok(()) }
+}
+
 /// Runs the decoder to its end, and does something `meanwhile`.
 fn run<T>(mut decoder: Command, archive: &Path, meanwhile: impl FnOnce(&mut Child) -> T) -> Result<T> {
-    let mut child = decoder.spawn().map_err(|error| cannot_run(&decoder, error))?;
-    let _note = NotedDecoder::new(child.id());
+    let (mut child, _note) = spawn(&mut decoder)?;
     let result = meanwhile(&mut child);
     let status = child.wait().map_err(|error| cannot_run(&decoder, error))?;
     match status.code() {

@@ -1,7 +1,8 @@
 //! Compressing one file.
 
 use crate::allocator;
-use crate::arguments::{Encoding, Tuning, Writing};
+use crate::arguments::{Encoding, Restoring, Tuning, Writing};
+use crate::check::Check;
 use crate::failure::{Failure, Result};
 use crate::files::{Input, Output, Replacing, archive_name};
 use crate::progress::Progress;
@@ -12,28 +13,42 @@ use std::path::Path;
 
 pub struct Encoder<'a> {
     options: Options,
-    tuning: &'a Tuning,
+    encoding: &'a Encoding,
+    restoring: &'a Restoring,
     writing: &'a Writing,
 }
 
 impl<'a> Encoder<'a> {
-    pub fn new(encoding: &'a Encoding, writing: &'a Writing) -> Result<Self> {
+    pub fn new(encoding: &'a Encoding, restoring: &'a Restoring, writing: &'a Writing) -> Result<Self> {
         let options = options(&encoding.tuning)?.transform(encoding.transform);
         let options = options.format(encoding.format.unwrap_or(LATEST_FORMAT));
         let options = options.map_err(|error| Failure::WrongCall(error.to_string()))?;
-        Ok(Self { options, tuning: &encoding.tuning, writing })
+        Ok(Self { options, encoding, restoring, writing })
     }
 
-    pub fn encode(&self, path: &Path, named_output: Option<&Path>) -> Result<()> {
+    pub fn encode(&self, path: &Path, named_output: Option<&Path>, label: &str) -> Result<()> {
         let input = Input::open(path)?;
         let replacing = Replacing { is_allowed: self.writing.force, is_named: named_output.is_some() };
         let mut output = Output::prepare(named_output.unwrap_or(&archive_name(path)), &input, replacing)?;
         if output.is_terminal() {
             return Err(Failure::about(&output.name, "will not write an archive to a terminal; see stc --help"));
         }
-        let progress = start_coding(self.tuning, &input);
+        let tuning = &self.encoding.tuning;
+        let mut check = self.encoding.verify.then(|| Check::start(self.restoring, &tuning.running)).transpose()?;
+        let progress = start_coding(tuning, &input, label, tuning.running.quiet);
         let mut counted = (&input.file).take(u64::MAX);
-        let outcome = stc_encoder::encode_stream(progress.watch(&mut counted), &mut output, &self.options, &progress);
+        let content = progress.watch(&mut counted);
+        let outcome = match &mut check {
+            Some(check) => {
+                let (content, archive) = check.watch(content, &mut output);
+                stc_encoder::encode_stream(content, archive, &self.options, &progress)
+            }
+            None => stc_encoder::encode_stream(content, &mut output, &self.options, &progress),
+        };
+        if let Some(check) = check.filter(|check| outcome.is_ok() || check.decoder_has_gone) {
+            progress.say("verifying");
+            check.finish(&input.name)?;
+        }
         drop(progress);
         outcome.map_err(|error| match error {
             Error::Write(cause) if cause.kind() == ErrorKind::BrokenPipe => Failure::ArchiveUnread,
@@ -72,7 +87,7 @@ pub fn options(tuning: &Tuning) -> Result<Options> {
     options.map_err(|error| Failure::WrongCall(error.to_string()))
 }
 
-pub fn start_coding(tuning: &Tuning, input: &Input) -> Progress {
+pub fn start_coding(tuning: &Tuning, input: &Input, label: &str, quiet: bool) -> Progress {
     allocator::note_block_size(block_size(tuning).min(input.size().unwrap_or(u64::MAX)).max(1) as usize);
-    Progress::new(input.size(), tuning.running.quiet)
+    Progress::new(&input.name, input.size(), label, quiet)
 }

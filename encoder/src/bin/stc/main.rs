@@ -3,15 +3,18 @@
 mod allocator;
 mod arguments;
 mod batch;
+mod check;
 mod decoder;
 mod encoding;
 mod failure;
 mod files;
 mod levels;
 mod manual;
+mod panics;
 mod progress;
 mod reports;
 mod research;
+mod restorer;
 mod sizes;
 mod tee;
 mod unfinished;
@@ -26,12 +29,13 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     allocator::return_large_blocks();
-    allocator::catch_threads_without_memory();
     #[cfg(unix)]
     unfinished::clean_up_on_signals();
     let outcome = match Arguments::try_parse() {
-        Ok(arguments) => run(arguments),
-        Err(wrong_call) if wrong_call.use_stderr() => wrong_call.exit(),
+        Ok(arguments) => panics::catch(|| run(arguments)),
+        Err(wrong_call) if wrong_call.use_stderr() => {
+            Err(Failure::WrongCall(arguments::advice_on(&wrong_call).unwrap_or_else(|| wrong_call.exit())))
+        }
         Err(help) => files::print(&help.to_string()),
     };
     outcome.map_or_else(Failure::announce, |()| ExitCode::SUCCESS)
@@ -40,10 +44,10 @@ fn main() -> ExitCode {
 fn run(arguments: Arguments) -> Result<()> {
     let Some(command) = arguments.command else { return batch::run(&arguments.batch) };
     match command {
-        Command::Encode { encoding, writing, input, destination, surplus } => {
+        Command::Encode { encoding, restoring, writing, input, destination, surplus } => {
             refuse_surplus(&surplus, "stc encode", "stc FILE...")?;
             let output = destination.as_deref().or(writing.named_output());
-            encoding::Encoder::new(&encoding, &writing)?.encode(&input, output)
+            encoding::Encoder::new(&encoding, &restoring, &writing)?.encode(&input, output, "")
         }
         Command::Decode { restoring, running, writing, archive, destination, surplus } => {
             refuse_surplus(&surplus, "stc decode", "stc -d FILE...")?;

@@ -10,7 +10,7 @@ use std::io::Write;
 use std::path::Path;
 
 pub fn inspect(archive: &Path, json: bool) -> Result<()> {
-    let archive = Input::open(archive)?;
+    let archive = Input::open_archive(archive)?;
     let ledger = stc_encoder::inspect(&archive.file).map_err(|error| Failure::of(&archive.name, error))?;
     archive.warn_if_changed();
     files::print(&if json { reports::ledger_json(&ledger) } else { reports::ledger_table(&ledger) })
@@ -19,7 +19,7 @@ pub fn inspect(archive: &Path, json: bool) -> Result<()> {
 pub fn ablate(tuning: &Tuning, input: &Path, json: bool) -> Result<()> {
     let options = options(tuning)?;
     let input = Input::open(input)?;
-    let progress = start_coding(tuning, &input);
+    let progress = start_coding(tuning, &input, "", tuning.running.quiet || files::may_be_paged());
     let variants = stc_encoder::ablate(progress.watch(&input.file), &options, &progress);
     drop(progress);
     let variants = variants.map_err(|error| Failure::of(&input.name, error))?;

@@ -4,6 +4,7 @@
 //! calls, and to read the names behind those atomics.
 
 use std::path::Path;
+use std::process::Command;
 use std::ptr;
 use std::sync::atomic::{AtomicPtr, AtomicU32, Ordering::SeqCst};
 
@@ -55,6 +56,28 @@ impl Drop for NotedDecoder {
     }
 }
 
+/// Has the kernel signal a child when this process ends, as it cannot do so itself after `kill -9`.
+#[cfg(target_os = "linux")]
+pub fn end_with_this_process(child: &mut Command) {
+    use std::os::unix::process::{CommandExt, parent_id};
+    let parent = std::process::id();
+    // TERM lets the decoder remove its temporary file.
+    let signal = if is_ignored(libc::SIGTERM) { libc::SIGKILL } else { libc::SIGTERM };
+    // SAFETY: between `fork` and `exec` this makes only system calls.
+    unsafe {
+        child.pre_exec(move || {
+            libc::prctl(libc::PR_SET_PDEATHSIG, signal as libc::c_ulong);
+            if parent_id() != parent {
+                libc::_exit(1);
+            }
+            Ok(())
+        })
+    };
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn end_with_this_process(_child: &mut Command) {}
+
 pub fn remove_files() {
     // SAFETY: a slot holds null, or a name that is never freed or changed.
     for name in FILES.iter().filter_map(|slot| unsafe { slot.load(SeqCst).as_ref() }) {
@@ -70,13 +93,19 @@ pub fn remove_files() {
 #[cfg(unix)]
 pub fn clean_up_on_signals() {
     for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGXCPU, libc::SIGXFSZ] {
-        // SAFETY: all zeros is a valid `sigaction`, and the handler has the type that `signal` expects.
-        unsafe {
-            let mut present: libc::sigaction = std::mem::zeroed();
-            if libc::sigaction(signal, ptr::null(), &mut present) == 0 && present.sa_sigaction != libc::SIG_IGN {
-                libc::signal(signal, clean_up_and_end as *const () as libc::sighandler_t);
-            }
+        if !is_ignored(signal) {
+            // SAFETY: the handler has the type that `signal` expects.
+            unsafe { libc::signal(signal, clean_up_and_end as *const () as libc::sighandler_t) };
         }
+    }
+}
+
+#[cfg(unix)]
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, and the call only fills it in.
+    unsafe {
+        let mut present: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, ptr::null(), &mut present) == 0 && present.sa_sigaction == libc::SIG_IGN
     }
 }
 

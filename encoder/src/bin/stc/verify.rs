@@ -1,20 +1,20 @@
 //! `stc verify`: decodes an archive with `unstc`, and compares the result with the original.
 
-use crate::decoder::{cannot_run, find};
+use crate::decoder::{find, label_progress};
 use crate::failure::{Failure, Result};
 use crate::files::{self, Input, STANDARD};
 use crate::reports::with_commas;
+use crate::restorer::{Ending, Restorer};
 use crate::tee::{Tee, is_closed_pipe};
 use stc_encoder::{Fingerprint, Ledger, fingerprint};
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::thread;
+use std::process::Command;
 
 pub fn verify(decoder: Option<&Path>, archive: &Path, original: &Path) -> Result<()> {
     if archive == STANDARD && original == STANDARD {
         return Err(Failure::WrongCall("the archive and the original cannot both be standard input".into()));
     }
-    let (archive, original) = (Input::open(archive)?, Input::open(original)?);
+    let (archive, original) = (Input::open_archive(archive)?, Input::open(original)?);
     let (ledger, restored) = restore(find(decoder), &archive)?;
     let expected = fingerprint(&original.file).map_err(|error| Failure::about(&original.name, error))?;
     archive.warn_if_changed();
@@ -38,25 +38,19 @@ pub fn verify(decoder: Option<&Path>, archive: &Path, original: &Path) -> Result
 
 /// Reads the archive once, as it may be a pipe: for its ledger, and for the decoder, whose output is only hashed.
 fn restore(mut decoder: Command, archive: &Input) -> Result<(Ledger, Fingerprint)> {
-    decoder.args([STANDARD, STANDARD]).stdin(Stdio::piped()).stdout(Stdio::piped());
-    let mut child = decoder.spawn().map_err(|error| cannot_run(&decoder, error))?;
-    let (to_decoder, from_decoder) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
-    let hashing = thread::Builder::new().spawn(|| fingerprint(from_decoder));
-    let hashing = hashing.map_err(|error| cannot_run(&decoder, error))?;
-
-    let mut tee = Tee::new(&archive.file, to_decoder);
-    let ledger = stc_encoder::inspect(&mut tee);
-    let archive_bytes = tee.bytes;
-    if ledger.as_ref().is_err_and(|error| !is_closed_pipe(error)) {
-        // The cause is known, and the decoder would only repeat it.
-        let _ = child.kill();
+    if !files::may_be_paged() {
+        label_progress(&mut decoder, "");
     }
-    drop(tee);
-    let restored = hashing.join().expect("hashing does not panic").map_err(|error| cannot_run(&decoder, error))?;
-    let status = child.wait().map_err(|error| cannot_run(&decoder, error))?;
-
-    let ledger = match ledger {
+    let mut restorer = Restorer::start(decoder)?;
+    let mut tee = Tee::new(&archive.file, restorer.input());
+    let ledger = match stc_encoder::inspect(&mut tee) {
+        // The cause is known, and the decoder would only repeat it.
         Err(error) if !is_closed_pipe(&error) => return Err(Failure::of(&archive.name, error)),
+        ledger => ledger,
+    };
+    let archive_bytes = tee.bytes;
+    let Ending { restored, status, .. } = restorer.finish()?;
+    let ledger = match ledger {
         Ok(ledger) if status.success() => ledger,
         _ => return Err(Failure::about(&archive.name, format!("the decoder did not restore it ({status})"))),
     };

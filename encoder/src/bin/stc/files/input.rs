@@ -6,7 +6,7 @@ use super::streams::duplicate;
 use crate::failure::{Failure, Result, tell};
 use std::cmp::Ordering;
 use std::fs::{File, Metadata};
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 pub struct Input {
@@ -26,6 +26,15 @@ impl Input {
         let file = if path == STANDARD { duplicate(io::stdin()) } else { File::open(path) };
         let file = file.map_err(|error| Failure::about(&name, error))?;
         Ok(Self { name, metadata: file.metadata().ok(), file, path: path.to_owned() })
+    }
+
+    pub fn open_archive(path: &Path) -> Result<Self> {
+        let archive = Self::open(path)?;
+        if archive.file.is_terminal() {
+            let advice = "is a terminal; name an archive, as in stc -d FILE.stc, or see stc --help";
+            return Err(Failure::about(&archive.name, advice));
+        }
+        Ok(archive)
     }
 
     pub fn identity(&self) -> Option<Identity> {

@@ -99,7 +99,11 @@ impl<'a> NewFile<'a> {
         // Some file systems report a full disk only now, and a crash must not leave the name without the bytes.
         file.as_file().sync_all()?;
         if let Some(backup) = self.backup_name()? {
-            fs::rename(&self.path, &backup)?;
+            // A link cannot replace a file that has just been made, but some file systems have no links.
+            fs::hard_link(&self.path, &backup).or_else(|error| match error.kind() {
+                ErrorKind::AlreadyExists => Err(error),
+                _ => fs::rename(&self.path, &backup),
+            })?;
             let [name, backup] = [&self.name, &backup].map(|path| name_of(path, STANDARD));
             tell(format_args!("{name}: looked like a second input, and is kept as {backup}"));
         }

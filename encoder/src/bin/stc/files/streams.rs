@@ -61,6 +61,17 @@ pub fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
+/// Whether standard output is a pipe, which may end in a pager whose screen progress would spoil.
+pub fn may_be_paged() -> bool {
+    #[cfg(unix)]
+    use std::os::unix::fs::FileTypeExt;
+    let kind = duplicate(io::stdout()).and_then(|file| file.metadata()).map(|metadata| metadata.file_type());
+    #[cfg(unix)]
+    return kind.is_ok_and(|kind| kind.is_fifo() || kind.is_socket());
+    #[cfg(not(unix))]
+    return !io::IsTerminal::is_terminal(&io::stdout()) && !kind.is_ok_and(|kind| kind.is_file());
+}
+
 /// Writes a report to standard output.
 pub fn print(report: &str) -> Result<()> {
     let mut stdout = io::stdout().lock();

@@ -2,17 +2,32 @@
 
 mod work;
 
+use crate::failure::tell;
+use crate::files::name_of;
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use stc_encoder::{Host, Stage, Transform};
 use std::io::{self, IsTerminal, Read};
+use std::path::Path;
 use std::sync::Mutex;
 use std::time::Instant;
 use work::Work;
 
 /// Before so many percent are done, the speed says too little.
 const FIRST_ESTIMATE: u64 = 3;
+/// The most bytes of a name in a label. A line that wraps could not be drawn over.
+const LONGEST_NAME: usize = 30;
+
+/// Says which file of a call the progress is about, if there are several.
+pub fn label(file: &Path, number: usize, files: usize) -> String {
+    let name = name_of(file, "standard input");
+    let (start, end) = name.split_at(name.ceil_char_boundary(name.len().saturating_sub(LONGEST_NAME)));
+    let dots = if start.is_empty() { "" } else { "..." };
+    if files > 1 { format!("{dots}{end} ({number}/{files}) ") } else { String::new() }
+}
 
 pub struct Progress {
+    /// The input's, for warnings.
+    name: String,
     /// `None` if no one is watching.
     bar: Option<ProgressBar>,
     state: Mutex<State>,
@@ -39,15 +54,22 @@ struct Block {
 
 impl Progress {
     /// With no `input_size`, as from a pipe, the bar spans what has been read so far.
-    pub fn new(input_size: Option<u64>, quiet: bool) -> Self {
+    pub fn new(name: &str, input_size: Option<u64>, label: &str, quiet: bool) -> Self {
         let bar = (!quiet && io::stderr().is_terminal()).then(|| {
-            let style = ProgressStyle::with_template("[{wide_bar}] {percent:>3}% of {total_bytes}, {msg}");
+            let style = ProgressStyle::with_template("{prefix}[{wide_bar}] {percent:>3}% of {total_bytes}, {msg}");
             let style = style.expect("the template is well formed").progress_chars("=> ");
             let bar = ProgressBar::with_draw_target(input_size, ProgressDrawTarget::stderr()).with_style(style);
-            bar.set_message("time left unknown");
-            bar
+            bar.with_prefix(label.to_owned()).with_message("time left unknown")
         });
-        Self { bar, state: Mutex::default() }
+        Self { name: name.to_owned(), bar, state: Mutex::default() }
+    }
+
+    /// Says what is being done, in place of the time left.
+    pub fn say(&self, message: &'static str) {
+        if let Some(bar) = &self.bar {
+            bar.set_message(message);
+            bar.force_draw();
+        }
     }
 
     /// Wraps the input, to learn where each block starts and ends, and how many digits it has.
@@ -109,6 +131,11 @@ impl Host for Progress {
             block.is_being_coded = true;
             block.work.hear(stage, done, total);
         });
+    }
+
+    fn warn(&self, warning: &str) {
+        let say_it = || tell(format_args!("{}: warning: {warning}", self.name));
+        self.bar.as_ref().map_or_else(say_it, |bar| bar.suspend(say_it));
     }
 }
 
