@@ -102,6 +102,6 @@ impl<'a> Component<'a> {
             return Ok(text);
         }
         host.progress(Stage::Words, 0, size);
-        words::spell_out(&text, self.size)
+        words::spell_out(&text, self.size, self.edition)
     }
 }

@@ -58,8 +58,8 @@ impl<'a> Source<'a> {
         host.progress(Stage::Words, 0, text.len());
         let frequencies = count_bytes(&text);
         let profile = if settings.may_be_text { Profile::of_main(&frequencies) } else { Profile::Generic };
-        let respelled =
-            if settings.tries_word_codes && !without("words") { words::respell(&text, &frequencies) } else { None };
+        let tries = settings.tries_word_codes && !without("words");
+        let respelled = if tries { words::respell(&text, &frequencies, settings.edition) } else { None };
         host.progress(Stage::Words, text.len(), text.len());
         match respelled {
             Some(text) => Self { frequencies: count_bytes(&text), text: text.into(), profile: Profile::Words },

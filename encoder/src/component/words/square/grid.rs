@@ -4,8 +4,8 @@
 //! that follow the same things should share a lead, and words that are followed by the same things a trail.
 
 use super::sample::Sample;
-use super::token::Word;
 use crate::base::logarithm::log;
+use crate::component::words::token::Word;
 use rayon::prelude::*;
 
 /// Kinds of neighbour: each of the commonest tokens, either capital flag, and all the rest.

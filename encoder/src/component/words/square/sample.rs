@@ -3,8 +3,8 @@
 //! A word inside a repeated passage costs next to nothing however it is spelled. So words are ranked and arranged by
 //! their fresh uses: those that end a phrase not seen before. Otherwise boilerplate takes the best codes.
 
-use super::token::{Case, Word, WordMap, tokens};
 use crate::base::hash::{GOLDEN_64, top_bits};
+use crate::component::words::token::{Case, Word, WordMap, tokens};
 
 /// A sample has this many pieces of the text, evenly spread, or an eighth of it if that is more.
 const PIECES: usize = 512;
