@@ -124,16 +124,24 @@ fn bad_layouts() -> Vec<(&'static str, Vec<u8>)> {
         ("echo-lane-of-0-pieces", changed(b"abc", |chain| chain.lane_pieces = 0)),
         ("echo-lane-over-the-pieces", changed(b"abc", |chain| chain.lane_pieces = 2)),
         ("echo-65-lanes", Chain::hollow(64 * PIECE as u64 + 1, 1).archive(b"")),
+        ("echo-65-lanes-alone", sixty_five_lanes()),
         ("echo-layout-short", changed(b"abc", |chain| chain.lengths.clear())),
         ("echo-layout-with-bytes-left", changed(b"abc", |chain| chain.lengths.push(0))),
         ("echo-length-over-the-size", abc(2, 3, b"abc")),
         ("echo-length-over-a-piece", uneven.archive(&dots)),
         ("echo-main-stream-short", abc(4, 4, b"abc")),
+        ("echo-main-stream-short-alone", changed(ONE_ECHO, |chain| chain.lengths[0] += 1)),
         ("echo-main-stream-with-bytes-left", abc(2, 2, b"ab")),
         ("echo-piece-short", changed(ONE_ECHO, |chain| chain.size += 1)),
         ("echo-piece-long", changed(ONE_ECHO, |chain| chain.size -= 1)),
         ("echo-links-over-a-piece", links_over_a_piece()),
     ]
+}
+
+/// The word gets a code, which keeps the main stream short and quick to decode.
+fn sixty_five_lanes() -> Vec<u8> {
+    let content = b"abcdefghijklmno ".repeat(64 * PIECE / 16 + 1);
+    Chain::bare(&content).archive(&content)
 }
 
 /// A piece that is full before its brackets are put back.

@@ -1,6 +1,6 @@
 //! The causes of a refusal.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cause {
@@ -14,11 +14,11 @@ pub enum Cause {
 pub type Result<T> = std::result::Result<T, Cause>;
 
 thread_local! {
-    /// A rule that `require` lets pass, so that a test can see whether an archive breaks any other.
-    pub static WAIVED: Cell<Option<&'static str>> = const { Cell::new(None) };
+    /// Rules that `require` lets pass, so that a test can see whether an archive breaks any other.
+    pub static WAIVED: RefCell<Vec<&'static str>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Refuses the archive as damaged unless the rule holds.
 pub fn require(holds: bool, rule: &'static str) -> Result<()> {
-    if holds || WAIVED.get() == Some(rule) { Ok(()) } else { Err(Cause::Damaged(rule)) }
+    if holds || WAIVED.with_borrow(|waived| waived.contains(&rule)) { Ok(()) } else { Err(Cause::Damaged(rule)) }
 }

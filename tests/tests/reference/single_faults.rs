@@ -16,10 +16,12 @@ enum Beyond {
     Unreadable,
     /// Too much work. The rule bounds time and memory early, and a small archive that breaks it breaks another later.
     Bound,
+    /// The fault of this later rule, and no other. No archive can break the first alone: it only refuses earlier.
+    Implies(&'static str),
     /// A second fault. The vector is frozen, so the one named here tests the rule.
     Faulty(&'static str),
 }
-use Beyond::{Bound, Faulty, Sound, Unreadable};
+use Beyond::{Bound, Faulty, Implies, Sound, Unreadable};
 
 const VERSION: &str = "the version is that of the mode";
 const HEADER_CHECK: &str = "the header check is right";
@@ -32,7 +34,9 @@ const DIGIT_PAYLOAD: &str = "the digit payload is empty just when there are no d
 const FIELD_END: &str = "a field ends within the bytes that hold it";
 const STRETCH: &str = "a stretch has at most min(size, 2^19) bytes";
 const STRETCHES: &str = "the stretches sum to the main stream";
+const STEP_RESULT: &str = "a piece has at most 2^19 bytes after any step";
 const PIECE_LENGTH: &str = "a piece ends with its own length";
+const SIDE_LANES: &str = "a chain has at most 64 side lanes";
 const SETTING: &str = "a step's setting is at most 15";
 const STEP_COUNT: &str = "a step's count is the sum over all pieces";
 const INNER_SIZE: &str = "the inner block has the size that the plan takes";
@@ -89,23 +93,25 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("echo-over-2047-mib", "a block has at most 2047 MiB", Bound),
     ("echo-lane-of-0-pieces", "a side lane has a piece", Unreadable),
     ("echo-lane-over-the-pieces", "pace / 2 is at most the pieces, or 1", Sound),
-    ("echo-65-lanes", "a chain has at most 64 side lanes", Bound),
+    ("echo-65-lanes", SIDE_LANES, Faulty("echo-65-lanes-alone")),
+    ("echo-65-lanes-alone", SIDE_LANES, Sound),
     ("echo-layout-short", FIELD_END, Unreadable),
     ("echo-layout-with-bytes-left", "a layout has no bytes left", Sound),
-    ("echo-length-over-the-size", STRETCH, Bound),
-    ("echo-length-over-a-piece", STRETCH, Bound),
-    ("echo-main-stream-short", STRETCHES, Unreadable),
+    ("echo-length-over-the-size", STRETCH, Implies(PIECE_LENGTH)),
+    ("echo-length-over-a-piece", STRETCH, Implies(PIECE_LENGTH)),
+    ("echo-main-stream-short", STRETCHES, Faulty("echo-main-stream-short-alone")),
+    ("echo-main-stream-short-alone", STRETCHES, Sound),
     ("echo-main-stream-with-bytes-left", STRETCHES, Sound),
     ("echo-piece-short", PIECE_LENGTH, Sound),
     ("echo-piece-long", PIECE_LENGTH, Sound),
-    ("echo-links-over-a-piece", "a piece has at most 2^19 bytes after any step", Bound),
+    ("echo-links-over-a-piece", STEP_RESULT, Implies(PIECE_LENGTH)),
     ("echo-count-0-spelled-out", "a step's count is not 0", Sound),
     ("echo-side-without-its-setting", FIELD_END, Unreadable),
     ("echo-link-setting-16", SETTING, Sound),
     ("echo-echo-setting-over-15", SETTING, Sound),
     ("echo-digit-setting-16", SETTING, Bound),
     ("echo-scale-over-the-digits", "side lanes * 2^scale is at most count / 64", Sound),
-    ("echo-digits-over-the-size", "the digits' count is at most size", Bound),
+    ("echo-digits-over-the-size", "the digits' count is at most size", Implies(STEP_COUNT)),
     ("echo-link-count", STEP_COUNT, Sound),
     ("echo-echo-count", STEP_COUNT, Sound),
     ("echo-digit-count", STEP_COUNT, Sound),
@@ -144,11 +150,11 @@ fn entry(name: &str) -> (&'static str, Beyond) {
     (rule, *beyond)
 }
 
-/// The refusal that is left when one rule is waived.
-fn refusal_without(rule: &'static str, archive: &[u8]) -> Option<Cause> {
-    WAIVED.set(Some(rule));
+/// The refusal that is left when some rules are waived.
+fn refusal_without(rules: &[&'static str], archive: &[u8]) -> Option<Cause> {
+    WAIVED.set(rules.to_vec());
     let refusal = decode(archive).err();
-    WAIVED.set(None);
+    WAIVED.take();
     refusal
 }
 
@@ -165,10 +171,16 @@ fn each_damaged_vector_breaks_its_rule_and_no_other() {
             continue;
         }
         match beyond {
-            Sound => failures.extend(refusal_without(rule, bytes).map(|second| format!("{name} is also {second:?}"))),
+            Sound => {
+                failures.extend(refusal_without(&[rule], bytes).map(|second| format!("{name} is also {second:?}")))
+            }
             Unreadable | Bound => {}
+            Implies(later) => {
+                assert_eq!(refusal_without(&[rule], bytes), Some(Cause::Damaged(later)), "{name}");
+                assert_eq!(refusal_without(&[rule, later], bytes), None, "{name}");
+            }
             Faulty(stand_in) => {
-                assert!(refusal_without(rule, bytes).is_some(), "{name} is sound");
+                assert!(refusal_without(&[rule], bytes).is_some(), "{name} is sound");
                 assert!(matches!(entry(stand_in), (same, Sound) if same == rule), "{stand_in} does not stand in");
             }
         }
