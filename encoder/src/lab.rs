@@ -1,5 +1,6 @@
-//! What the trainer of the fixed tables needs. It exists only with the cargo feature `lab`.
+//! What the trainer of the fixed tables needs, and the measuring of features. It exists only with the cargo feature `lab`.
 
+pub use crate::base::feature::unknown_feature;
 use crate::component::count_model::{DENSE_FEATURES, Network};
 use crate::component::{Source, profile};
 use crate::host::Quiet;

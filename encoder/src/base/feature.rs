@@ -6,15 +6,43 @@
 
 use crate::base::vector::Row;
 use std::borrow::Borrow;
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-static LEFT_OUT: LazyLock<Vec<String>> =
-    LazyLock::new(|| std::env::var("STC_WITHOUT").unwrap_or_default().split(',').map(String::from).collect());
+static LEFT_OUT: LazyLock<LeftOut> = LazyLock::new(|| LeftOut::new(&std::env::var("STC_WITHOUT").unwrap_or_default()));
+
+/// Names, each with whether it has been asked about.
+struct LeftOut(Vec<(String, AtomicBool)>);
+
+impl LeftOut {
+    fn new(list: &str) -> Self {
+        let names: BTreeSet<_> = list.split(',').filter(|name| !name.is_empty()).collect();
+        Self(names.into_iter().map(|name| (name.into(), false.into())).collect())
+    }
+
+    fn has(&self, name: &str) -> bool {
+        let entry = self.0.iter().find(|(listed, _)| listed == name);
+        entry.inspect(|(_, asked)| asked.store(true, Relaxed)).is_some()
+    }
+
+    #[cfg(any(test, feature = "lab"))]
+    fn unknown(&self) -> Option<&str> {
+        self.0.iter().find(|(_, asked)| !asked.load(Relaxed)).map(|(name, _)| name.as_str())
+    }
+}
 
 /// Whether the part called `name` is left out.
 #[inline(always)]
 pub fn without(name: &str) -> bool {
-    cfg!(feature = "lab") && LEFT_OUT.iter().any(|part| part == name)
+    cfg!(feature = "lab") && LEFT_OUT.has(name)
+}
+
+/// A name in `STC_WITHOUT` that no model has used so far. It is misspelt, or its model did not run, so it would seem
+/// to be worth nothing.
+#[cfg(feature = "lab")]
+pub fn unknown_feature() -> Option<&'static str> {
+    LEFT_OUT.unknown()
 }
 
 /// The value of the feature called `name`. One that is left out is always zero, and so tells nothing.
@@ -57,6 +85,14 @@ mod tests {
         let code = source.split("\nmod tests {").next().unwrap();
         let calls = ["named(", "without("].into_iter().flat_map(|call| code.split(call).skip(1));
         calls.filter_map(|call| Some(call.trim_start().strip_prefix('"')?.split('"').next()?.to_owned())).collect()
+    }
+
+    #[test]
+    fn a_name_that_no_model_asks_about_is_unknown() {
+        let left_out = super::LeftOut::new("anchor,tral,anchor,");
+        assert_eq!(["anchor", "trail"].map(|name| left_out.has(name)), [true, false]);
+        assert_eq!(left_out.unknown(), Some("tral"));
+        assert!(left_out.has("tral") && left_out.unknown().is_none());
     }
 
     #[test]

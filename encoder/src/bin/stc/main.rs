@@ -38,6 +38,11 @@ fn main() -> ExitCode {
         }
         Err(help) => files::print(&help.to_string()),
     };
+    #[cfg(feature = "lab")]
+    let outcome = outcome.and_then(|()| match stc_encoder::lab::unknown_feature() {
+        Some(name) => Err(Failure::about("STC_WITHOUT", format!("no model that ran has a feature called {name}"))),
+        None => Ok(()),
+    });
     outcome.map_or_else(Failure::announce, |()| ExitCode::SUCCESS)
 }
 
