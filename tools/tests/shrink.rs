@@ -1,6 +1,6 @@
 //! Shrinks a sample crate that is full of traps for renaming, and holds the result against the original.
 
-use stc_tools::shrink::shrink;
+use stc_tools::shrink::{Program, shrink};
 use std::path::Path;
 use std::process::Command;
 
@@ -20,7 +20,7 @@ fn the_shrunk_sample_prints_what_the_original_does() {
     compile(&sample.join("lib.rs"), &["--crate-type=lib", "--crate-name=sample"]);
     compile(&sample.join("main.rs"), &["--extern=sample=libsample.rlib", "--crate-name=original"]);
 
-    let source = shrink(&sample, "sample").unwrap().source;
+    let source = shrink(&Program::load(&sample, "sample").unwrap()).unwrap();
     std::fs::write(folder.path().join("shrunk.rs"), &source).unwrap();
     compile("shrunk.rs".as_ref(), &[]);
 

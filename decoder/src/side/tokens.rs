@@ -21,6 +21,19 @@ pub struct Token {
     pub gap: u32,
 }
 
+impl Token {
+    /// 1 if its first letter is a capital.
+    #[inline(always)]
+    pub fn capital(self) -> u32 {
+        self.word & 1
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> usize {
+        (self.end - self.start) as usize
+    }
+}
+
 /// Whether a byte belongs to a word: a letter, a digit, or any byte from 128 up.
 #[inline(always)]
 pub fn in_word(byte: u8) -> bool {

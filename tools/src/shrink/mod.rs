@@ -1,7 +1,7 @@
 //! Turns the decoder's readable source into one small file that builds the same program.
 //!
 //! The steps work on tokens. Only `suffixes` needs to know types, and it asks rustc.
-//! 1. `strip` drops what does not reach the program: comments, tests, lints, visibility.
+//! 1. `strip` drops what does not reach the program: comments, tests, lints, visibility. It expands `counted!`.
 //! 2. `modules` reads the library and the binary into one list of items, and remembers who imports what.
 //! 3. `symbols` finds the words that the crate itself defines, and which of them must stay distinct.
 //! 4. `prune` drops the items that the binary never reaches.
@@ -13,6 +13,7 @@
 //! mistake is a compile error. `std_names.txt` is the cure.
 
 mod constants;
+mod counted;
 mod expressions;
 mod inlining;
 pub(crate) mod items;
@@ -29,8 +30,8 @@ pub(crate) mod tokens;
 
 use crate::zip;
 use anyhow::Result;
+pub use modules::Program;
 use names::Names;
-use std::path::Path;
 pub use suffixes::DOES_NOT_COMPILE;
 use symbols::Symbols;
 use tokens::Token;
@@ -40,18 +41,9 @@ const ALIASED: [&str; 2] = ["usize", "u32"];
 /// The best order depends on the names, and the best names on the order.
 const ROUNDS: usize = 6;
 
-/// A program in one file.
-pub struct Shrunk {
-    /// The text of `src/main.rs`.
-    pub source: String,
-    /// The paths given to `include_bytes!`, relative to `src/`.
-    pub includes: Vec<String>,
-}
-
-/// Shrinks `lib.rs` and `main.rs` of the folder `sources`. The binary knows the library as `library_name`.
-pub fn shrink(sources: &Path, library_name: &str) -> Result<Shrunk> {
-    let program = modules::Program::load(sources, library_name)?;
-    let (mut items, mut symbols) = symbols::resolve(&program)?;
+/// Returns the whole program as the text of `src/main.rs`.
+pub fn shrink(program: &Program) -> Result<String> {
+    let (mut items, mut symbols) = symbols::resolve(program)?;
     prune::prune(&mut items);
     constants::inline(&mut items);
     prune::prune(&mut items);
@@ -61,11 +53,11 @@ pub fn shrink(sources: &Path, library_name: &str) -> Result<Shrunk> {
         add_alias(kind, &mut items, &mut symbols)?;
     }
     // One-letter names break the naming conventions, and pruning leaves some imports and fields unused.
-    let heading = format!("#![allow(warnings)]{}", program.std_imports());
+    // The tables are unpacked by a constant.
+    let heading = format!("#![allow(warnings,long_running_const_eval)]{}", program.std_imports());
     let names = Names::new(&items, &symbols);
     suffixes::drop_evident(&mut items, &heading, &names.list())?;
-    let includes = includes(&items.concat());
-    Ok(Shrunk { source: heading + &inlining::definition() + &search(items, names), includes })
+    Ok(heading + &inlining::definition() + &search(items, names))
 }
 
 fn add_alias(kind: &str, items: &mut Vec<Vec<Token>>, symbols: &mut Symbols) -> Result<()> {
@@ -92,16 +84,4 @@ fn search(mut items: Vec<Vec<Token>>, mut names: Names) -> String {
         tokens::print(&code, &names.list())
     };
     (0..ROUNDS).map(round).min_by_key(|text| zip::estimate(text.as_bytes())).unwrap_or_default()
-}
-
-fn includes(code: &[tokens::Token]) -> Vec<String> {
-    let mut paths = Vec::new();
-    tokens::each_list(code, &mut |list| {
-        for call in list.windows(3).filter(|call| call[0].is("include_bytes")) {
-            paths.push(tokens::print(call[2].inside(), &[]).trim_matches('"').to_owned());
-        }
-    });
-    paths.sort();
-    paths.dedup();
-    paths
 }

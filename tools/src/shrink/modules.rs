@@ -1,6 +1,6 @@
 //! Reads the modules of the library and of the binary, and answers what a name means in each.
 
-use super::tokens::{self, Token, near, print};
+use super::tokens::{self, Token, each_list, near, print};
 use super::{items, strip::strip};
 use anyhow::{Context, Result};
 use std::collections::{BTreeMap, BTreeSet};
@@ -30,14 +30,16 @@ pub struct Module {
     pub items: Vec<Vec<Token>>,
 }
 
+/// The items of a library and its binary.
 pub struct Program {
-    pub modules: Vec<Module>,
+    pub(super) modules: Vec<Module>,
     library_name: String,
     /// The paths imported from the standard library, under the attributes that they depend on.
     std_paths: BTreeMap<String, BTreeSet<Vec<String>>>,
 }
 
 impl Program {
+    /// Reads `lib.rs` and `main.rs` of the folder `sources`. The binary knows the library as `library_name`.
     pub fn load(sources: &Path, library_name: &str) -> Result<Self> {
         let mut program = Self { modules: vec![], library_name: library_name.into(), std_paths: BTreeMap::new() };
         for file in ["lib.rs", "main.rs"] {
@@ -46,6 +48,29 @@ impl Program {
             program.fill(root, &read(&sources.join(file))?, sources, &[])?;
         }
         Ok(program)
+    }
+
+    /// Adds items to the library, which may be modules with their code in braces.
+    pub fn add(&mut self, source: &str) -> Result<()> {
+        self.fill(LIBRARY, &strip(&tokens::parse(source)?), Path::new(""), &[])
+    }
+
+    /// The paths given to `include_bytes!`, relative to `src/`.
+    pub fn includes(&self) -> BTreeSet<String> {
+        let mut paths = BTreeSet::new();
+        for item in self.modules.iter().flat_map(|module| &module.items) {
+            each_list(item, &mut |list| paths.extend(list.windows(3).filter_map(included_path)));
+        }
+        paths
+    }
+
+    /// Puts an expression in the place of each `include_bytes!` of `path`.
+    pub fn replace_include(&mut self, path: &str, expression: &str) -> Result<()> {
+        let expression = tokens::parse(expression)?;
+        for item in self.modules.iter_mut().flat_map(|module| &mut module.items) {
+            replace_include(item, path, &expression);
+        }
+        Ok(())
     }
 
     /// Files the items of a module. They all take on `conditions`, the `#[cfg]` attributes of the modules around them.
@@ -127,7 +152,7 @@ impl Program {
     }
 
     /// The `use` items that serve all the modules together.
-    pub fn std_imports(&self) -> String {
+    pub(super) fn std_imports(&self) -> String {
         let is_unconditional = |path: &Vec<String>| self.std_paths.get("").is_some_and(|paths| paths.contains(path));
         let statement = |(attributes, paths): (&String, &BTreeSet<Vec<String>>)| {
             let needed = paths.iter().filter(|path| attributes.is_empty() || !is_unconditional(path));
@@ -137,7 +162,7 @@ impl Program {
     }
 
     /// The module that `name` means in `module`.
-    pub fn find_module(&self, module: ModuleId, name: &str) -> Option<ModuleId> {
+    pub(super) fn find_module(&self, module: ModuleId, name: &str) -> Option<ModuleId> {
         let here = &self.modules[module];
         match name {
             "crate" => Some(here.root),
@@ -151,7 +176,7 @@ impl Program {
     }
 
     /// The item that `name` means in `module`: where it is defined, and under what name.
-    pub fn find_item(&self, module: ModuleId, name: &str) -> Option<(ModuleId, String)> {
+    pub(super) fn find_item(&self, module: ModuleId, name: &str) -> Option<(ModuleId, String)> {
         let here = &self.modules[module];
         if here.defined.contains(name) {
             return Some((module, name.to_owned()));
@@ -169,6 +194,21 @@ impl Program {
 
     fn globbed(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
         self.modules[module].globs.iter().filter_map(move |path| self.follow(module, path))
+    }
+}
+
+/// The path in the `include_bytes!` that starts `tokens`, if one does.
+fn included_path(tokens: &[Token]) -> Option<String> {
+    tokens[0].is("include_bytes").then(|| print(near(tokens, 0, 2).inside(), &[]).trim_matches('"').to_owned())
+}
+
+fn replace_include(list: &mut Vec<Token>, path: &str, expression: &[Token]) {
+    for index in (0..list.len()).rev() {
+        if let Token::Group(_, inside) = &mut list[index] {
+            replace_include(inside, path, expression);
+        } else if included_path(&list[index..]).is_some_and(|included| included == path) {
+            list.splice(index..index + 3, expression.iter().cloned());
+        }
     }
 }
 

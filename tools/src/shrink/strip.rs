@@ -1,7 +1,7 @@
 //! Drops the tokens that make no difference to a release build of the program in one file.
 
-use super::items;
 use super::tokens::{Token, near, print};
+use super::{counted, items};
 
 const IDLE_ATTRIBUTES: [&str; 11] = [
     "doc",
@@ -73,6 +73,9 @@ fn rewrite(rest: &[Token], before: &Token) -> (usize, Vec<Token>) {
             let mut value = strip(&arguments[2..]);
             value.pop_if(|last| last.is(","));
             (2, vec![Token::Group('(', value)])
+        }
+        [name, bang, functions, ..] if name.is("counted") && bang.is("!") && functions.opens('{') => {
+            (3, counted::expand(&strip(functions.inside())))
         }
         // The prelude of `std` has these.
         [root, _, module, next, ..] if root.is("alloc") && module.is("vec") && !before.is("use") => {

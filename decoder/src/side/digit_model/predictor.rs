@@ -1,20 +1,20 @@
 //! Predicts a lane's digits one by one: keeps what the earlier numbers were, and turns it into features.
 
 use super::{
-    contexts::{AROUND, CONTEXTS, FIELD, FORM, GATES, LONGEST, Number, PAIRS, hash},
+    contexts::{AROUND, CONTEXTS, FIELD, FIRST_GATE, FORM, GATES, LONGEST, Number, PAIRS, hash},
     guess::{Neighbours, distances},
     network::{Feature, Network},
 };
-use crate::base::{feature::named, select::select, vector::prefetch};
+use crate::base::{counted::counted, feature::named, select::select, vector::prefetch};
 use alloc::{vec, vec::Vec};
 use core::{array::from_fn, ops::Range};
 
-/// The features, in order: the cheap path's place, the pairs, the place, the ages, two direct ones, five guesses.
+/// The features, in order: the cheap path's place, the pairs, the place, the ages, two direct ones, the guesses.
 const PLACE: usize = 1 + PAIRS;
 const AGES: usize = PLACE + 1;
 const DIRECT: usize = AGES + 1;
-const GUESSES: usize = DIRECT + 2;
-const FEATURES: usize = GUESSES + 5;
+const FIRST_GUESS: usize = DIRECT + 2;
+const FEATURES: usize = FIRST_GUESS + GUESSES;
 /// The rows of each feature. More than 256, so that equal states of different features share no cache set.
 const ROWS: usize = 261;
 /// A history is the last three digits, in the low bits of its slot. The other bits tell whose it is.
@@ -109,7 +109,7 @@ impl Predictor {
         (self.keys, self.role) = number.contexts(text, earlier.map(|index| self.earlier(index) as u64 as u32));
         self.cheap = self.streak > 4096 || start >= 30 && text[start - 30..start].iter().rev().all(u8::is_ascii_digit);
         prefetch(&self.sums, self.slot(self.role, 1));
-        self.first_gates = from_fn(|gate| FEATURES * ROWS + self.slot(self.keys[CONTEXTS - GATES + gate], 2));
+        self.first_gates = from_fn(|gate| FEATURES * ROWS + self.slot(self.keys[FIRST_GATE + gate], 2));
         self.sources = [self.index - 1; 2];
         (self.number, self.position, self.value) = (number, 0, 0.0);
         self.unit = 10u64.pow(number.length as u32 - 1) as f64;
@@ -193,10 +193,10 @@ impl Predictor {
         }
     }
 
-    /// How far each candidate is from five guesses at the number.
+    /// How far each candidate is from each guess at the number.
     #[inline(always)]
     fn tell_guesses(&mut self) {
-        let Self { value, unit, index, number: Number { length, .. }, .. } = *self;
+        let Self { value, unit, index, .. } = *self;
         for (source, context) in [FORM, FIELD].into_iter().enumerate() {
             let slot = self.slot(self.keys[context], 4);
             let latest = core::mem::replace(&mut self.latest[slot], index as u32) as usize;
@@ -204,28 +204,8 @@ impl Predictor {
             let same_beginning = (rest >= 0.0) & (rest < unit * 10.0);
             self.sources[source] = select(same_beginning, latest, self.sources[source]);
         }
-        let [alike, in_field] = self.sources;
-        let place = (length - self.position - 1).min(3) as u32 + 4 * u32::from(length > 4);
-        let age = (((index - alike) | 1).ilog2() * 2 / 3).min(7);
-        let [anchors, numbers] = self.sums[self.slot(self.role, 1)];
-        let (follower, doubt) = self.neighbours.guess().map_or((f64::MAX, 0), |(guess, doubt)| {
-            (guess, (((doubt / unit * 16.0) as u32 | 1).ilog2() / 2).min(6) + 1)
-        });
-        let guesses = [
-            // The last number that began the same way: of this form, and in this field.
-            named("near-alike", (self.earlier(alike), age)),
-            named("near-in-field", (self.earlier(in_field), place)),
-            // That one, moved as the number before it moved.
-            named(
-                "in-step",
-                (self.earlier(in_field) + self.earlier(index - 1) - self.earlier(in_field.wrapping_sub(1)), place),
-            ),
-            // The anchor, times the usual ratio in this role.
-            named("in-ratio", (self.anchor * f64::from(numbers / (anchors + 1.0)), place)),
-            // What followed the nearest values of a long number just before.
-            named("follower", (follower - 0.5, doubt)),
-        ];
-        for (feature, (guess, class)) in self.features[GUESSES..].iter_mut().zip(guesses) {
+        let guesses = guesses(self);
+        for (feature, (guess, class)) in self.features[FIRST_GUESS..].iter_mut().zip(guesses) {
             feature.states = distances((guess + 0.5 - value) / unit, class);
         }
     }
@@ -272,5 +252,32 @@ impl Predictor {
         self.index += 1;
         let is_key = length > 4 && form.is_power_of_two() && !self.cheap;
         self.neighbours.push(is_key.then_some(self.role), value as u64, end, self.sums.len());
+    }
+}
+
+counted! {
+    /// Guesses at the number, each with a class that says how far to trust it.
+    #[inline(always)]
+    fn guesses(predictor: &Predictor) -> [(f64, u32); GUESSES] {
+        let Predictor { unit, index, number: Number { length, .. }, .. } = *predictor;
+        let earlier = |index: usize| predictor.earlier(index);
+        let [alike, in_field] = predictor.sources;
+        let place = (length - predictor.position - 1).min(3) as u32 + 4 * u32::from(length > 4);
+        let age = (((index - alike) | 1).ilog2() * 2 / 3).min(7);
+        let [anchors, numbers] = predictor.sums[predictor.slot(predictor.role, 1)];
+        let (follower, doubt) = predictor.neighbours.guess().map_or((f64::MAX, 0), |(guess, doubt)| {
+            (guess, (((doubt / unit * 16.0) as u32 | 1).ilog2() / 2).min(6) + 1)
+        });
+        [
+            // The last number that began the same way: of this form, and in this field.
+            named("near-alike", (earlier(alike), age)),
+            named("near-in-field", (earlier(in_field), place)),
+            // That one, moved as the number before it moved.
+            named("in-step", (earlier(in_field) + earlier(index - 1) - earlier(in_field.wrapping_sub(1)), place)),
+            // The anchor, times the usual ratio in this role.
+            named("in-ratio", (predictor.anchor * f64::from(numbers / (anchors + 1.0)), place)),
+            // What followed the nearest values of a long number just before.
+            named("follower", (follower - 0.5, doubt)),
+        ]
     }
 }

@@ -3,6 +3,7 @@
 mod buckets;
 mod features;
 mod odds;
+mod piece;
 mod predictor;
 mod proposals;
 mod recent;
@@ -15,7 +16,7 @@ use crate::base::vector::Vector;
 use crate::error::{Result, require};
 use crate::side::model::{Brief, SideModel};
 use alloc::vec::Vec;
-use features::Piece;
+use piece::Piece;
 use predictor::Predictor;
 use recent::{LISTED_BITS, Plain};
 use settings::Settings;
@@ -48,7 +49,7 @@ impl SideModel for EchoModel {
             let slot = 16 * coder.choose(odds.scores.len(), |shelf| odds.shelves[shelf][column]) + column;
             predictor.observe::<V>(&mut piece, slot);
             let (mut spelling, length) = predictor.recent.spellings[slot];
-            spelling[0] ^= 32 * (token.word & 1) as u8;
+            spelling[0] ^= 32 * token.capital() as u8;
             out.extend_from_slice(&text[copied..token.start as usize]);
             out.extend_from_slice(&spelling[..length]);
             (copied, count) = (token.end as usize, count + 1);

@@ -13,7 +13,7 @@ pub const LISTED_BITS: u32 = 20;
 
 #[inline(always)]
 pub fn is_placeholder(text: &[u8], token: Token) -> bool {
-    (eight(text, token.start as usize) as u16 | 32 == u16::from_le_bytes(PLACEHOLDER)) & (token.end - token.start == 2)
+    (eight(text, token.start as usize) as u16 | 32 == u16::from_le_bytes(PLACEHOLDER)) & (token.length() == 2)
 }
 
 /// The words that never echo, as one bit for each hash.
@@ -31,8 +31,15 @@ impl Plain {
     #[inline(always)]
     pub fn may_echo(&self, token: Token) -> bool {
         let key = (token.word >> (32 - LISTED_BITS)) as usize;
-        (SHORTEST..=LONGEST).contains(&((token.end - token.start) as usize)) & (self.0[key / 8] >> (key % 8) & 1 == 0)
+        (SHORTEST..=LONGEST).contains(&token.length()) & (self.0[key / 8] >> (key % 8) & 1 == 0)
     }
+}
+
+/// The slots that were used just before and just after one.
+#[derive(Clone, Copy)]
+struct Link {
+    older: u16,
+    newer: u16,
 }
 
 /// Slot 0 always holds the placeholder's own spelling, so a text that has that word needs no escape.
@@ -40,8 +47,8 @@ pub struct Recent {
     /// The slot of the word with each tag, or 0.
     slots: Box<[u16; 1 << 16]>,
     tags: Vec<u16>,
-    /// For each slot, the slots used just before and just after it, in a ring through slot 0.
-    links: Vec<[u16; 2]>,
+    /// The slots in the order of their last uses, as a ring through slot 0.
+    links: Vec<Link>,
     /// Each slot's word as it was last spelled, but with a small first letter, and its length.
     pub spellings: Vec<([u8; LONGEST], usize)>,
 }
@@ -57,10 +64,11 @@ impl Recent {
     pub fn new(count: usize) -> Self {
         let mut spelling = [0; LONGEST];
         spelling[..PLACEHOLDER.len()].copy_from_slice(&PLACEHOLDER);
+        let in_ring = |slot: usize| (slot % count) as u16;
         Self {
             slots: vec![0; 1 << 16].try_into().unwrap(),
             tags: vec![0; count],
-            links: (0..count).map(|slot| [count - 1, 1].map(|step| ((slot + step) % count) as u16)).collect(),
+            links: (0..count).map(|slot| Link { older: in_ring(slot + count - 1), newer: in_ring(slot + 1) }).collect(),
             spellings: vec![(spelling, PLACEHOLDER.len()); count],
         }
     }
@@ -75,13 +83,13 @@ impl Recent {
     #[inline(always)]
     pub fn touch(&mut self, slot: usize) {
         if slot > 0 {
-            let [older, newer] = self.links[slot];
-            self.links[usize::from(older)][1] = newer;
-            self.links[usize::from(newer)][0] = older;
-            let newest = self.links[0][0];
-            self.links[slot] = [newest, 0];
-            self.links[usize::from(newest)][1] = slot as u16;
-            self.links[0][0] = slot as u16;
+            let Link { older, newer } = self.links[slot];
+            self.links[usize::from(older)].newer = newer;
+            self.links[usize::from(newer)].older = older;
+            let newest = self.links[0].older;
+            self.links[slot] = Link { older: newest, newer: 0 };
+            self.links[usize::from(newest)].newer = slot as u16;
+            self.links[0].older = slot as u16;
         }
     }
 
@@ -91,7 +99,7 @@ impl Recent {
         let tag = tag(token.word);
         let mut slot = self.find(tag);
         if slot == 0 {
-            slot = self.links[0][1].into();
+            slot = self.links[0].newer.into();
             let old = core::mem::replace(&mut self.tags[slot], tag);
             if self.find(old) == slot {
                 self.slots[usize::from(old)] = 0;
@@ -99,7 +107,7 @@ impl Recent {
             self.slots[usize::from(tag)] = slot as u16;
         }
         let (rest, (spelling, length)) = (&text[token.start as usize..], &mut self.spellings[slot]);
-        *length = (token.end - token.start) as usize;
+        *length = token.length();
         // A copy of fixed length is quicker, and what follows the word is never read.
         match rest.first_chunk() {
             Some(bytes) => *spelling = *bytes,

@@ -1,5 +1,7 @@
 //! The link model: puts the brackets of wiki links back, from the words on both sides.
 
+mod features;
+mod histories;
 mod predictor;
 
 use crate::base::arithmetic::Decoder;
@@ -8,7 +10,8 @@ use crate::error::Result;
 use crate::side::model::{Brief, SideModel};
 use crate::side::tokens::tokens;
 use alloc::vec::Vec;
-use predictor::{CLOSES, OPENS, Predictor, table_lengths};
+use features::{CLOSES, OPENS};
+use predictor::{Predictor, table_lengths};
 
 pub struct LinkModel(Predictor);
 

@@ -5,13 +5,14 @@
 
 use super::network::{Network, Selection};
 use super::node::{Group, Node, Sides, Spelling, Tally};
+use crate::base::counted::counted;
 use crate::base::feature::named;
 use crate::base::logarithm::log;
 use crate::base::variant::Features;
 
 /// The dense features of a count come first, then those of a split.
-pub const OF_COUNT: usize = 10;
-pub const OF_SPLIT: usize = 6;
+pub type OfCount = Selection<OF_COUNT, HASHED_OF_COUNT>;
+pub type OfSplit = Selection<OF_SPLIT, HASHED_OF_SPLIT>;
 
 /// A logarithm in half octaves, up to `top`.
 #[inline(always)]
@@ -26,17 +27,60 @@ pub fn right_context(network: &Network, spelling: Spelling, a: u8) -> usize {
 }
 
 #[inline(always)]
-pub fn of_split(
+pub fn of_split(features: Features, network: &Network, node: Node, sides: Sides, earlier: Tally) -> OfSplit {
+    Selection { dense: dense_of_split(features, node, sides, earlier), hashed: hashed_of_split(network, node, sides) }
+}
+
+/// What all the counts of a split have in common, worked out once.
+#[derive(Clone, Copy)]
+pub struct Common {
+    /// Where the rows of each hashed feature begin. The byte c picks among them.
+    contexts: [usize; HASHED_OF_COUNT],
+    pub sides: Sides,
+    /// Whether each side has several children: 2 for the small one, and 1 for the large.
+    pub several: u32,
+    balance: i32,
+    depth: u32,
+}
+
+impl Common {
+    #[inline(always)]
+    pub fn new(network: &Network, node: Node, sides: Sides) -> Self {
+        let several_small = u32::from(sides.small_children > 1);
+        Self {
+            contexts: hashed_of_count(network, node, sides),
+            sides,
+            several: 2 * several_small + u32::from(sides.large_children > 1),
+            balance: log(sides.small) - log(sides.large),
+            depth: node.depth.min(15),
+        }
+    }
+
+    #[inline(always)]
+    pub fn rows(&self, group: Group) -> [usize; HASHED_OF_COUNT] {
+        self.contexts.map(|first| first + usize::from(group.byte()))
+    }
+}
+
+/// `rooms` are those that are left on the small and the large side, and `later` groups follow this one.
+#[inline(always)]
+pub fn of_count(
     features: Features,
-    network: &Network,
-    node: Node,
-    sides: Sides,
-    earlier: Tally,
-) -> Selection<OF_SPLIT, 1> {
-    let (children, [whole, divided]) = (log(sides.large_children), earlier.bits(3));
-    let (several_small, is_full) = (u32::from(sides.small_children > 1), features != Features::Lean);
-    Selection {
-        dense: [
+    common: &Common,
+    tally: Tally,
+    group: Group,
+    later: u32,
+    rooms: (u32, u32),
+) -> OfCount {
+    Selection { dense: dense_of_count(features, common, tally, group, later, rooms), hashed: common.rows(group) }
+}
+
+counted! {
+    #[inline(always)]
+    pub fn dense_of_split(features: Features, node: Node, sides: Sides, earlier: Tally) -> [Option<u8>; OF_SPLIT] {
+        let (children, [whole, divided]) = (log(sides.large_children), earlier.bits(3));
+        let (several_small, is_full) = (u32::from(sides.small_children > 1), features != Features::Lean);
+        [
             // Whether the small child has been drawn to particular bytes before.
             Some(named("child-history", sides.small_child.history)),
             // Which bytes are being told apart.
@@ -54,80 +98,41 @@ pub fn of_split(
                 "node-tally",
                 half_octaves(children, 7) * 32 + several_small * 16 + whole * 4 + divided,
             ) as u8),
-        ],
-        hashed: [named("right-context", right_context(network, node.spelling, sides.small_child.byte))],
-    }
-}
-
-/// What all the counts of a split have in common, worked out once.
-#[derive(Clone, Copy)]
-pub struct Common {
-    /// Where the rows of each hashed feature begin. The byte c picks among them.
-    contexts: [usize; 3],
-    pub sides: Sides,
-    /// Whether each side has several children: 2 for the small one, and 1 for the large.
-    pub several: u32,
-    balance: i32,
-    depth: u32,
-}
-
-impl Common {
-    #[inline(always)]
-    pub fn new(network: &Network, node: Node, sides: Sides) -> Self {
-        let (start, a) = (node.spelling.start, u32::from(sides.small_child.byte));
-        let several_small = u32::from(sides.small_children > 1);
-        let words = u32::from(node.spelling.shape >> 6);
-        Self {
-            contexts: [
-                // c with the first two bytes of w.
-                network.hashed_rows(1, named("left-context", start & 0xFFFF)),
-                // c and a together, with the words between them.
-                network.hashed_rows(2, named("pair", several_small << 10 | words << 8 | a)),
-                // c and a together, with the first byte of w.
-                network.hashed_rows(3, named("triple", (start & 255) << 8 | a)),
-            ],
-            sides,
-            several: 2 * several_small + u32::from(sides.large_children > 1),
-            balance: log(sides.small) - log(sides.large),
-            depth: node.depth.min(15),
-        }
+        ]
     }
 
     #[inline(always)]
-    pub fn rows(&self, group: Group) -> [usize; 3] {
-        self.contexts.map(|first| first + usize::from(group.byte()))
+    pub fn hashed_of_split(network: &Network, node: Node, sides: Sides) -> [usize; HASHED_OF_SPLIT] {
+        [named("right-context", right_context(network, node.spelling, sides.small_child.byte))]
     }
-}
 
-/// `small` and `large` are the rooms that are left, and `later` groups follow this one.
-#[inline(always)]
-pub fn of_count(
-    features: Features,
-    common: &Common,
-    tally: Tally,
-    group: Group,
-    later: u32,
-    (small, large): (u32, u32),
-) -> Selection<OF_COUNT, 3> {
-    let (total, sides, is_full) = (group.count(), &common.sides, features != Features::Lean);
-    let (log_total, log_small) = (log(total), log(small));
-    let balance = log_small - log(large);
-    let [whole, divided] = tally.bits(7);
-    // Sizes have 31 bits, so a difference's sign compares them. The compiler makes far longer code of `<` and `==`.
-    let below = |less: u32, more: u32| less.wrapping_sub(more) >> 31;
-    let equal = |one: u32, other: u32| below(one ^ other, 1);
-    let fits = (below(1, later) * 2 + (common.several & 1)) * 2 + equal(total, sides.large_child.size);
-    let fits = ((fits * 2 + equal(total, sides.small)) * 2 + below(large, total)) * 2 + below(small, total);
-    let untouched = equal(small, sides.small) * 2 + equal(large, sides.large);
-    Selection {
-        dense: [
+    #[inline(always)]
+    pub fn dense_of_count(
+        features: Features,
+        common: &Common,
+        tally: Tally,
+        group: Group,
+        later: u32,
+        (small, large): (u32, u32),
+    ) -> [Option<u8>; OF_COUNT] {
+        let (total, sides, is_full) = (group.count(), &common.sides, features != Features::Lean);
+        let (log_total, log_small) = (log(total), log(small));
+        let balance = log_small - log(large);
+        let (share, drift) = (log_total - log(small + large - total), ((balance - common.balance) >> 2).clamp(-8, 7));
+        let [whole, divided] = tally.bits(7);
+        // Sizes have 31 bits, so a difference's sign compares them. The compiler makes far longer code of `<` and `==`.
+        let below = |less: u32, more: u32| less.wrapping_sub(more) >> 31;
+        let equal = |one: u32, other: u32| below(one ^ other, 1);
+        let fits = (below(1, later) * 2 + (common.several & 1)) * 2 + equal(total, sides.large_child.size);
+        let fits = ((fits * 2 + equal(total, sides.small)) * 2 + below(large, total)) * 2 + below(small, total);
+        let untouched = equal(small, sides.small) * 2 + equal(large, sides.large);
+        [
             // The group against the room on the small side.
             Some(named("sizes", half_octaves(log_total, 15) * 16 + half_octaves(log_small, 15)) as u8),
             // The ratio of the rooms, for the smallest groups apart.
             is_full.then_some(named("balance", balance as u32 & !3 | (total - 1).min(3)) as u8),
             // The group against all that follow it, and their number.
-            Some(named("share", (log_total - log(small + large - total)) as u32 & !7 | half_octaves(log(later), 7))
-                as u8),
+            Some(named("share", share as u32 & !7 | half_octaves(log(later), 7)) as u8),
             // The count if c and a had nothing to do with each other.
             Some(named("expected", (log_total + log_small - log(small + large)) as u32 & !3 | common.several) as u8),
             // Whether the group would exactly fill a room, a side or a child.
@@ -140,12 +145,23 @@ pub fn of_count(
             // Whether this split's earlier groups stayed whole, and whether each side is still empty.
             Some(named("split-tally", (whole * 8 + divided) * 4 + untouched) as u8),
             // Which side has been filling faster than its share, with the depth.
-            is_full
-                .then_some(
-                    named("drift", (((balance - common.balance) >> 2).clamp(-8, 7) << 4) as u32 | common.depth) as u8
-                ),
-        ],
-        hashed: common.rows(group),
+            is_full.then_some(named("drift", (drift << 4) as u32 | common.depth) as u8),
+        ]
+    }
+
+    /// Where their rows begin, for all the counts of a split.
+    #[inline(always)]
+    pub fn hashed_of_count(network: &Network, node: Node, sides: Sides) -> [usize; HASHED_OF_COUNT] {
+        let (start, a) = (node.spelling.start, u32::from(sides.small_child.byte));
+        let (several_small, words) = (u32::from(sides.small_children > 1), u32::from(node.spelling.shape >> 6));
+        [
+            // c with the first two bytes of w.
+            network.hashed_rows(1, named("left-context", start & 0xFFFF)),
+            // c and a together, with the words between them.
+            network.hashed_rows(2, named("pair", several_small << 10 | words << 8 | a)),
+            // c and a together, with the first byte of w.
+            network.hashed_rows(3, named("triple", (start & 255) << 8 | a)),
+        ]
     }
 }
 

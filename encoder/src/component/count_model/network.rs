@@ -4,6 +4,7 @@
 //! product with that sum is the decision's logit. A feature's weight of 1 is 2^11, and a head's is 2^13.
 
 use crate::base::arithmetic::ONE;
+use crate::base::hash::{GOLDEN_32, scatter};
 use crate::base::logarithm::squash;
 use crate::base::variant::Features;
 use crate::base::vector::{Row, Vector, prefetch};
@@ -19,8 +20,6 @@ const FADE_PERIOD: u32 = 2039;
 const FADE: i32 = 32768 - 64;
 /// A lean network has at most 2^this hashed rows, which then stay in the cache.
 const LEAN_HASH_BITS: u32 = 15;
-/// 2^32 over the golden ratio: its multiples are evenly spread.
-const GOLDEN: u32 = 0x9E37_79B1;
 
 /// The rows that some features select: dense ones by their values, hashed ones by their places in the table.
 pub struct Selection<const DENSE: usize, const HASHED: usize> {
@@ -73,7 +72,7 @@ impl Network {
     /// The first of the 256 hashed rows that a feature's 24-bit key has, one for each byte.
     #[inline(always)]
     pub fn hashed_rows(&self, feature: u32, key: u32) -> usize {
-        ((feature << 24 | key).wrapping_mul(GOLDEN) >> self.hash_shift) as usize
+        (scatter(feature << 24 | key) >> self.hash_shift) as usize
     }
 
     #[inline(always)]
@@ -167,7 +166,7 @@ impl Network {
     #[inline(always)]
     pub fn correct<V: Vector>(&mut self, head: u8, hidden: V, chance: u32, yes: bool) -> V {
         let error = (i32::from(yes) * ONE as i32 - chance as i32) >> 1;
-        self.dither = self.dither.wrapping_add(GOLDEN);
+        self.dither = self.dither.wrapping_add(GOLDEN_32);
         let step = self.step(hidden, (error * self.head_rate) >> 15);
         let row = &mut self.dense[DENSE_FEATURES][usize::from(head)];
         let gradient = row.load::<V>().scale(V::splat(error));

@@ -2,7 +2,7 @@
 
 use super::extras;
 use super::features::{self, Common};
-use super::network::{Network, Selection};
+use super::network::Network;
 use super::node::{Child, Group, Node, Sides, Spelling, Tally};
 use crate::base::variant::Features;
 use crate::base::vector::Vector;
@@ -22,7 +22,7 @@ pub struct Split<V> {
     features: Features,
     spelling: Spelling,
     pub common: Common,
-    selection: Selection<{ features::OF_SPLIT }, 1>,
+    selection: features::OfSplit,
     sum: V,
     gradient: V,
     tally: Tally,
@@ -30,8 +30,8 @@ pub struct Split<V> {
 
 /// The decisions of one count, which share one forward and one backward pass.
 pub struct Pass<V> {
-    selection: Selection<{ features::OF_COUNT }, 3>,
-    extras: Option<Selection<0, { extras::OF_COUNT }>>,
+    selection: features::OfCount,
+    extras: Option<extras::OfCount>,
     pub hidden: V,
     pub gradient: V,
 }
@@ -73,7 +73,7 @@ impl<V: Vector> Split<V> {
     }
 
     #[inline(always)]
-    fn extras(&self, network: &Network, group: Group, next: Group) -> Selection<0, { extras::OF_COUNT }> {
+    fn extras(&self, network: &Network, group: Group, next: Group) -> extras::OfCount {
         extras::of_count(network, self.spelling, self.common.sides, group.byte(), next.byte())
     }
 

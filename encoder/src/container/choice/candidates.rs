@@ -7,6 +7,7 @@
 
 use super::outlook::Outlook;
 use super::survey::Survey;
+use crate::base::hash::GOLDEN_64;
 use crate::container::stages::mode::Mode;
 use crate::container::stages::passes;
 use crate::host::{Host, Muted, Stage};
@@ -99,7 +100,7 @@ fn sample(content: &[u8]) -> Vec<u8> {
 ///
 /// Strings are picked by their content, so every copy of one is.
 fn fresh_share(text: &[u8]) -> u64 {
-    let mix = |hash: u64, &word| (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mix = |hash: u64, &word| (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(GOLDEN_64);
     let strings = runs(text).flatten().filter_map(|place| text.get(place.checked_sub(REPEAT / 2)?..place + REPEAT / 2));
     let (mut fresh, mut picked) = (HashSet::new(), 0);
     for hash in strings.map(|string| string.as_chunks().0.iter().fold(0, mix)) {

@@ -1,6 +1,7 @@
 //! Tells, without coding a block, whether it is random bytes, on which the walk is slowest and gains nothing, or is sure
 //! to shrink.
 
+use crate::base::hash::GOLDEN_64;
 use crate::base::logarithm::log;
 use std::collections::HashSet;
 
@@ -48,7 +49,7 @@ fn saving_from_pairs(piece: &[u8], counts: &mut Vec<u16>) -> i64 {
 
 /// Roughly the bytes of `piece` that occurred before. Strings are picked by their content, so every copy of one is.
 fn saving_from_repeats(piece: &[u8], seen: &mut HashSet<u64>) -> i64 {
-    let hashes = piece.array_windows().map(|&string| u64::from_le_bytes(string).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let hashes = piece.array_windows().map(|&string| u64::from_le_bytes(string).wrapping_mul(GOLDEN_64));
     let repeats = hashes.filter(|&hash| hash <= u64::MAX / STRIDE as u64 && !seen.insert(hash)).count();
     (repeats * STRIDE).min(piece.len()) as i64
 }

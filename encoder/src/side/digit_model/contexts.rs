@@ -1,5 +1,6 @@
 //! Finds where a number ends, and its contexts: hashes of the text around it and of the numbers before it.
 
+use crate::base::counted::counted;
 use crate::base::feature::named;
 use crate::base::hash::{GOLDEN_64, scatter};
 use crate::side::tokens::in_word;
@@ -8,14 +9,10 @@ use crate::side::tokens::in_word;
 pub const LONGEST: usize = 15;
 
 /// The contexts keep their histories in pairs. The first pair serves the cheap path alone.
-pub const PAIRS: usize = 9;
-pub const CONTEXTS: usize = 2 * PAIRS;
-/// The contexts that have other uses too: the number's form alone, with a byte on each side, and in its field.
-pub const FORM: usize = 2;
-pub const AROUND: usize = CONTEXTS - 2;
-pub const FIELD: usize = CONTEXTS - 1;
+pub const PAIRS: usize = CONTEXTS / 2;
+const _: () = assert!(CONTEXTS == 2 * PAIRS);
 /// So many of the last contexts also select gates.
-pub const GATES: usize = 8;
+pub const GATES: usize = CONTEXTS - FIRST_GATE;
 
 /// The bytes looked at on each side of a number.
 const REACH: usize = 48;
@@ -76,6 +73,19 @@ impl Number {
         for byte in &mut shape {
             *byte = if byte.is_ascii_digit() { b'9' } else { *byte };
         }
+        let mut contexts = keys(&window, &shape, earlier);
+        for (index, context) in (0..).zip(&mut contexts) {
+            *context = hash(hash(*context, index), self.form);
+        }
+        (contexts, digest(&shape[REACH - 8..REACH + 16]))
+    }
+}
+
+counted! {
+    /// A number's contexts, but for its form. Only those called exact see the digits of other numbers in the text:
+    /// `window` has the bytes on both sides of it, and `shape` has the same with 9 for each digit.
+    #[inline(always)]
+    pub fn keys(window: &[u8; 2 * REACH], shape: &[u8; 2 * REACH], earlier: [u32; 3]) -> [u32; CONTEXTS] {
         let is_letter = |&byte: &u8| in_word(byte) & !byte.is_ascii_digit();
         let word_end = shape[REACH - 16..REACH].iter().rposition(is_letter).unwrap_or(0) + REACH - 15;
         let word_start = shape[REACH..REACH + 16].iter().position(is_letter).unwrap_or(15) + REACH;
@@ -83,13 +93,12 @@ impl Number {
         let exact = |left: usize| digest(&window[REACH - left..REACH]);
         let [last, second_last, last_of_length] = earlier;
         let last_two = hash(hash(last, 1), second_last);
-        // Each also knows the number's form. Only those called exact see the digits of other numbers in the text.
-        let mut contexts = [
+        [
             // The cheap path's pair.
             named("cheap-exact-6", exact(6)),
             named("cheap-last-two", last_two),
             // The form alone, which is all that is left of a context that is left out.
-            named("form", 0),
+            named("form", 0) => FORM,
             // So many bytes on one side.
             named("after-32", around(0, 32)),
             named("exact-6", exact(6)),
@@ -100,36 +109,24 @@ impl Number {
             named("last", last ^ around(1, 1)),
             named("last-two", last_two ^ around(1, 0)),
             // The nearest words. From here on each context also selects a gate.
-            named("letters-before", digest(&shape[word_end - 4..word_end])),
+            named("letters-before", digest(&shape[word_end - 4..word_end])) => FIRST_GATE,
             named("letters-after", digest(&shape[word_start..word_start + 4])),
             named("words-before", digest(&shape[word_end - 12..word_end])),
             // The nearest bytes.
             named("after-8", around(0, 8)),
             named("exact-3", exact(3)),
             named("after-3", around(0, 3)),
-            named("around", around(1, 1)),
+            named("around", around(1, 1)) => AROUND,
             // Enough to tell one field of a record from another.
-            named("field", around(12, 3)),
-        ];
-        for (index, context) in (0..).zip(&mut contexts) {
-            *context = hash(hash(*context, index), self.form);
-        }
-        (contexts, around(8, 16))
+            named("field", around(12, 3)) => FIELD,
+        ]
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::{feature::names_in, random::Random};
-
-    #[test]
-    fn the_indices_point_at_the_contexts_that_they_name() {
-        let names = names_in(|| _ = Number::at(b"7", 0).contexts(b"7", [0; 3]));
-        assert_eq!(names.len(), CONTEXTS);
-        let indices = [FORM, AROUND, FIELD, CONTEXTS - GATES];
-        assert_eq!(indices.map(|index| names[index]), ["form", "around", "field", "letters-before"]);
-    }
+    use crate::base::random::Random;
 
     #[test]
     fn a_number_takes_in_points_and_commas_only_between_digits() {

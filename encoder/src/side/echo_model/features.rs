@@ -1,39 +1,25 @@
 //! What the echo model knows about a place in the text, and about a word that could stand there.
 
-use super::recent::{Plain, is_placeholder};
+use super::piece::{Around, PLAIN};
+use crate::base::counted::counted;
 use crate::base::feature::named;
 use crate::base::hash::mix;
 use crate::base::logarithm::{bits, log};
+use crate::base::select::select;
 use crate::base::vector::Row;
-use crate::side::tokens::{Token, tokens};
-use alloc::vec::Vec;
 
-pub const CONTEXTS: usize = 7;
-pub const PARTS: usize = 8;
-pub const SIGNS: usize = 2;
-pub const HABITS: usize = 4;
-pub const SHARED: usize = 5;
-pub const OWN: usize = 4;
-
-/// The kind of a token that is a placeholder. One that may echo but is spelled out is of kind 1, and any other of 0.
-pub const ECHO: u32 = 2;
-
-/// A piece of text with placeholders. An echo's token gets its real word once that is known.
-pub struct Piece {
-    pub tokens: Vec<Token>,
-    /// Each token's kind, and its mask: its word if it never echoes, and otherwise only whether it has a capital.
-    pub kinds: Vec<(u32, u32)>,
-    /// The tokens that are echoes or may echo, in order.
-    pub places: Vec<u32>,
-}
+/// How a use was written, besides its capital.
+pub const AS_ECHO: u32 = 2;
+/// A use adds so much to a word's heat, which is halved by a wait of `COOLING` words.
+const HEAT_OF_A_USE: u32 = 64;
+const COOLING: u32 = 1000;
+const MOST_HEAT: u32 = 1 << 14;
 
 /// What is known of a token that is an echo or may echo.
 #[derive(Clone, Copy, Default)]
 pub struct Place {
     pub at: usize,
-    /// The contexts whose buckets propose words.
     pub contexts: [u32; CONTEXTS],
-    /// What a recent word has in common with this place, if its last use had the same.
     pub signs: [i16; SIGNS],
 }
 
@@ -47,104 +33,23 @@ pub struct Word {
     /// The time of its last use, in words.
     pub last: u32,
     pub uses: u32,
-    /// Its uses in 64ths, each fading over about a thousand words.
+    /// Its uses of late.
     pub heat: u32,
     /// The large errors that its vector has learned from.
     pub wear: u32,
-    /// Two bits for each of its last uses, the latest lowest: 1 for a capital, and 2 for an echo.
+    /// Two bits for each of its last uses, the latest lowest: its capital, and `AS_ECHO`.
     pub past: u16,
     /// The row that a new word with the same last two bytes takes for its vector.
     pub ending: u16,
-    /// The values of its habits, as its last use left them.
+    /// Its habits, as its last use left them, and the signs of that use.
     pub habits: [u8; HABITS],
     pub signs: [i16; SIGNS],
 }
 
-impl Piece {
+impl Place {
     #[inline(always)]
-    pub fn new(text: &[u8], plain: &Plain) -> Self {
-        let tokens = tokens(text);
-        let (mut kinds, mut places, mut count) = (alloc::vec![(0, 0); tokens.len()], alloc::vec![0; tokens.len()], 0);
-        for (at, (token, entry)) in tokens.iter().zip(&mut kinds).enumerate() {
-            let is_echo = is_placeholder(text, *token);
-            let kind = u32::from(plain.may_echo(*token)) + ECHO * u32::from(is_echo);
-            *entry = (kind, token.word & (u32::from(kind == 0).wrapping_neg() | 1));
-            places[count] = at as u32;
-            count += usize::from(kind > 0);
-        }
-        places.truncate(count);
-        Self { tokens, kinds, places }
-    }
-
-    /// The tokens from three before `at` to two after it, and their kinds.
-    #[inline(always)]
-    fn around(&self, at: usize) -> (&[Token], &[(u32, u32)]) {
-        (&self.tokens[at - 3..][..6], &self.kinds[at - 3..][..6])
-    }
-
-    #[inline(always)]
-    pub fn place(&self, at: usize) -> Place {
-        let (tokens, kinds) = self.around(at);
-        let (this, after) = (tokens[3], tokens[4]);
-        let (left, right) = (mix(tokens[2].word, this.gap), mix(kinds[4].1, !after.gap));
-        let two_left = mix(left, tokens[1].word);
-        let contexts = [
-            // The word before, the word after, and both, each with its gap.
-            named("left", left),
-            named("right", right),
-            named("both-sides", mix(left, right)),
-            // Longer phrases.
-            named("two-left", two_left),
-            named("three-left", mix(two_left ^ tokens[2].gap, tokens[0].word)),
-            named("two-right", mix(right ^ tokens[5].gap, kinds[5].1)),
-            // The plain words around it, whatever the others are.
-            named("frame", mix(mix(kinds[2].1 ^ this.gap, kinds[1].1), right ^ this.word & 1)),
-        ];
-        let nearest = usize::from(kinds[2].0 > 0) + usize::from(kinds[2].0 + kinds[1].0 > 0);
-        let signs = [
-            // The gaps on both sides.
-            (named("same-gaps", mix(this.gap, after.gap)) >> 16) as i16,
-            // The nearest word before it that is not plain.
-            (named("same-company", tokens[nearest].word) >> 16) as i16,
-        ];
-        Place { at, contexts, signs }
-    }
-
-    /// The kinds of a token's neighbours, and which of the three have capitals.
-    #[inline(always)]
-    fn pattern(&self, at: usize) -> u32 {
-        let (tokens, kinds) = self.around(at);
-        (kinds[2].0 * 3 + kinds[4].0) * 8 + (tokens[2].word & 1) * 4 + (tokens[3].word & 1) * 2 + (tokens[4].word & 1)
-    }
-
-    /// The keys of the rows whose sum is a place's setting: a vector that fits the words which could stand there.
-    #[inline(always)]
-    pub fn parts(&self, at: usize) -> [u32; PARTS] {
-        let (tokens, kinds) = self.around(at);
-        let (this, after, capital) = (tokens[3], tokens[4], tokens[3].word & 1);
-        [
-            named("word-before", mix(tokens[2].word, this.gap)),
-            named("word-after", mix(after.word, after.gap)),
-            named("gap-before", this.gap >> 16 << 1 | capital),
-            named("gap-after", after.gap.rotate_left(1) ^ capital),
-            named("mask-before", kinds[2].1 ^ capital << 1),
-            named("second-before", kinds[1].1),
-            named("second-after", kinds[5].1),
-            named("pattern", self.pattern(at)),
-        ]
-    }
-
-    /// What the network knows of a place, whichever word it weighs. Each value is below 1024.
-    #[inline(always)]
-    pub fn shared(&self, at: usize) -> [u32; SHARED] {
-        let (tokens, kinds) = self.around(at);
-        [
-            named("gate-pattern", self.pattern(at)),
-            named("gate-gap-before", mix(tokens[3].gap >> 16, 0) >> 22),
-            named("gate-gap-after", mix(tokens[4].gap, 0) >> 22),
-            named("gate-before", mix(kinds[2].1, 0) >> 22),
-            named("gate-after", mix(kinds[4].1, 0) >> 22),
-        ]
+    pub fn new(at: usize, around: Around) -> Self {
+        Self { at, contexts: contexts(around), signs: signs(around) }
     }
 }
 
@@ -154,33 +59,126 @@ impl Word {
     pub fn note(&mut self, now: u32, how: u32, signs: [i16; SIGNS]) {
         let distance = now - self.last;
         let wait = if self.uses == 0 { 15 } else { bits(distance, 14) };
-        self.heat = (self.heat * 1000 / (1000 + distance) + 64).min(1 << 14);
+        self.heat = (self.heat * COOLING / (COOLING + distance) + HEAT_OF_A_USE).min(MOST_HEAT);
         (self.last, self.uses, self.past, self.signs) = (now, self.uses + 1, self.past << 2 | how as u16, signs);
-        let rarity = (bits(now, 32) - bits(self.uses, 32)).clamp(6, 21) - 6;
-        let past = u32::from(self.past);
-        self.habits = [
+        self.habits = habits(self, wait);
+    }
+}
+
+counted! {
+    /// The contexts whose buckets propose words.
+    #[inline(always)]
+    pub fn contexts(around: Around) -> [u32; CONTEXTS] {
+        let Around { third_before, second_before, before, this, after, second_after } = around;
+        let (left, right) = (mix(before.word, this.gap), mix(after.mask, !after.gap));
+        let two_left = mix(left, second_before.word);
+        [
+            // The word before, the word after, and both, each with its gap.
+            named("left", left),
+            named("right", right),
+            named("both-sides", mix(left, right)),
+            // Longer phrases.
+            named("two-left", two_left),
+            named("three-left", mix(two_left ^ before.gap, third_before.word)),
+            named("two-right", mix(right ^ second_after.gap, second_after.mask)),
+            // The plain words around it, whatever the others are.
+            named("frame", mix(mix(before.mask ^ this.gap, second_before.mask), right ^ this.capital)),
+        ]
+    }
+
+    /// What a recent word has in common with a place, if its last use had the same.
+    #[inline(always)]
+    pub fn signs(around: Around) -> [i16; SIGNS] {
+        let Around { third_before, second_before, before, this, after, .. } = around;
+        let earlier = select(second_before.kind == PLAIN, third_before.word, second_before.word);
+        [
+            // The gaps on both sides.
+            (named("same-gaps", mix(this.gap, after.gap)) >> 16) as i16 => SAME_GAPS,
+            // The nearest word before it that is not plain.
+            (named("same-company", select(before.kind == PLAIN, earlier, before.word)) >> 16) as i16 => SAME_COMPANY,
+        ]
+    }
+
+    /// The keys of the rows whose sum is a place's setting: a vector that fits the words which could stand there.
+    #[inline(always)]
+    pub fn parts(around: Around) -> [u32; PARTS] {
+        let Around { second_before, before, this, after, second_after, .. } = around;
+        [
+            named("word-before", mix(before.word, this.gap)),
+            named("word-after", mix(after.word, after.gap)),
+            named("gap-before", last_two_bytes(this.gap) * 2 + this.capital),
+            named("gap-after", after.gap.rotate_left(1) ^ this.capital),
+            named("mask-before", before.mask ^ this.capital << 1),
+            named("second-before", second_before.mask),
+            named("second-after", second_after.mask),
+            named("pattern", pattern(around)),
+        ]
+    }
+
+    /// What the network knows of a place, whichever word it weighs. Each value is below 1024.
+    #[inline(always)]
+    pub fn shared(around: Around) -> [u32; SHARED] {
+        let Around { before, this, after, .. } = around;
+        [
+            named("gate-pattern", pattern(around)),
+            named("gate-gap-before", ten_bits(last_two_bytes(this.gap))),
+            named("gate-gap-after", ten_bits(after.gap)),
+            named("gate-before", ten_bits(before.mask)),
+            named("gate-after", ten_bits(after.mask)),
+        ]
+    }
+
+    /// How a word is used, just after a use. `wait` is the length in bits of the time since the use before.
+    #[inline(always)]
+    pub fn habits(word: &Word, wait: u32) -> [u8; HABITS] {
+        let rarity = (bits(word.last, 32) - bits(word.uses, 32)).clamp(6, 21) - 6;
+        let past = u32::from(word.past);
+        [
             // How much it has been used of late, and how long it had waited for its last use.
-            named("heat", (log(self.heat) / 8 - 12).min(15) as u32 * 16 + wait) as u8,
+            named("heat", (log(word.heat) / 8 - 12).min(15) as u32 * 16 + wait) as u8 => HEAT,
             // How rare it is in the text so far, and how its last two uses were written.
-            named("rarity", rarity * 16 + (past & 15)) as u8,
+            named("rarity", rarity * 16 + past % 16) as u8 => RARITY,
             // How often it has been used, and whether its last four uses were echoes.
-            named("uses", bits(self.uses, 15) * 16 + (past >> 1 & 5 | past >> 4 & 10)) as u8,
+            named("uses", bits(word.uses, 15) * 16 + four_even_bits(past / AS_ECHO)) as u8 => USES,
             // Which of its last four uses had capitals, with the gaps around the last.
-            named("capitals", (signs[0] as u32 & 15) * 16 + (past & 5 | past >> 3 & 10)) as u8,
-        ];
+            named("capitals", word.signs[SAME_GAPS] as u32 % 16 * 16 + four_even_bits(past)) as u8,
+        ]
     }
 
     /// What the network knows of a proposed word, besides its places in the buckets. Each value is below 1024.
     /// `lack` is how far its cheap score is below the best.
     #[inline(always)]
-    pub fn own(&self, now: u32, capital: u32, signs: [i16; SIGNS], lack: i32) -> [u32; OWN] {
-        let [heat, rarity, uses, _] = self.habits.map(u32::from);
-        let same = u32::from(self.signs[0] == signs[0]) * 2 + u32::from(self.signs[1] == signs[1]);
+    pub fn own(word: &Word, now: u32, capital: u32, signs: [i16; SIGNS], lack: i32) -> [u32; OWN] {
+        let habit = |habit: usize| u32::from(word.habits[habit]);
+        let has = |sign: usize| u32::from(word.signs[sign] == signs[sign]);
         [
-            named("own-distance", (log(now - self.last) / 8).min(31) as u32 * 16 + heat / 16),
-            named("own-rarity", rarity * 2 + capital),
-            named("own-uses", uses),
-            named("own-lack", (lack >> 7).min(31) as u32 * 4 + same),
+            named("own-distance", (log(now - word.last) / 8).min(31) as u32 * 16 + habit(HEAT) / 16),
+            named("own-rarity", habit(RARITY) * 2 + capital),
+            named("own-uses", habit(USES)),
+            named("own-lack", (lack >> 7).min(31) as u32 * 4 + has(SAME_GAPS) * 2 + has(SAME_COMPANY)),
         ]
     }
+}
+
+/// The kinds of a token's neighbours, and which of the three have capitals.
+#[inline(always)]
+fn pattern(around: Around) -> u32 {
+    let Around { before, this, after, .. } = around;
+    (before.kind * 3 + after.kind) * 8 + before.capital * 4 + this.capital * 2 + after.capital
+}
+
+#[inline(always)]
+fn last_two_bytes(gap: u32) -> u32 {
+    gap >> 16
+}
+
+#[inline(always)]
+fn ten_bits(key: u32) -> u32 {
+    mix(key, 0) >> 22
+}
+
+/// Bits 0, 4, 2 and 6, from the lowest up.
+#[inline(always)]
+fn four_even_bits(number: u32) -> u32 {
+    number & 0b0101 | number >> 3 & 0b1010
 }

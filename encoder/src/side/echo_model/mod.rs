@@ -4,6 +4,7 @@ mod buckets;
 mod features;
 mod finder;
 mod odds;
+mod piece;
 mod predictor;
 mod proposals;
 mod recent;
@@ -68,7 +69,7 @@ impl SideModel for EchoModel {
 
     #[inline(always)]
     fn code<V: Vector>(&self, predictor: &mut Predictor, coder: &mut Encoder, (text, slots): &Self::Taken) {
-        let (mut piece, mut slots) = (features::Piece::new(text, &self.plain), slots.iter());
+        let (mut piece, mut slots) = (piece::Piece::new(text, &self.plain), slots.iter());
         while predictor.predict::<V>(text, &piece).is_some() {
             let (odds, slot) = (&predictor.odds, usize::from(*slots.next().expect("a placeholder is an echo")));
             coder.choose(16, |column| odds.columns[column], slot % 16);

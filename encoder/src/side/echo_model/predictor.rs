@@ -1,8 +1,9 @@
 //! Gives each recent word its odds of being the next echo, and learns from the one that was.
 
 use super::buckets::Buckets;
-use super::features::{ECHO, HABITS, PARTS, Piece, Place, Word};
+use super::features::{self, AS_ECHO, HABITS, PARTS, Place, Word};
 use super::odds::Odds;
+use super::piece::Piece;
 use super::proposals::Proposals;
 use super::recent::{Recent, tag};
 use super::scores::{Query, Shelves};
@@ -28,6 +29,14 @@ const SETTING_RATE: i32 = 30000;
 const MANNER_RATE: i32 = 8000;
 const HABIT_RATE: i32 = 128;
 const ENDING_RATE: i32 = 64;
+/// The network of the proposals wears by 1 in so many echoes, and its rate never falls below the least.
+const NETWORK_RATE: i32 = 4000;
+const ECHOES_PER_WEAR: u32 = 256;
+const LEAST_NETWORK_RATE: i32 = 240;
+/// A part starts with this wear.
+const FIRST_PART_WEAR: u32 = 8;
+/// The error of a draw that misses.
+const MISS: i32 = i16::MAX as i32 / DRAWS as i32;
 /// A word wears with each error above this, but never so far that it stops learning.
 const LARGE_ERROR: i32 = 12000;
 const MOST_WORD_WEAR: u32 = 400;
@@ -97,19 +106,20 @@ impl Predictor {
             let (place, parts) = &self.places[self.done % AHEAD];
             let (at, token) = (place.at, piece.tokens[place.at]);
             self.query.now = self.start + at as u32;
-            if piece.kinds[at].0 == ECHO {
+            if piece.is_echo(at) {
                 let (setting, manner) = self.sum::<V>(parts);
                 (self.query.setting.0, self.query.manner.0) = (setting.store(), manner.store());
-                (self.query.capital, self.query.signs) = (token.word as usize % 2, place.signs);
+                (self.query.capital, self.query.signs) = (token.capital() as usize, place.signs);
                 self.shelves.score::<V>(&self.query, &mut self.odds.scores);
                 let fills = self.proposals.gather(place.contexts, &self.buckets, &self.recent);
-                self.proposals.score::<V>(fills, piece.shared(at), &self.query, &self.words, &mut self.odds);
+                let shared = features::shared(piece.around(at));
+                self.proposals.score::<V>(fills, shared, &self.query, &self.words, &mut self.odds);
                 self.odds.weigh::<V>();
                 return Some(token);
             }
             let slot = self.recent.admit(text, token);
             self.welcome::<V>(slot, text, token, piece);
-            self.note::<V>(slot, token.word & 1);
+            self.note::<V>(slot, token.capital());
         }
         (self.start, self.done, self.ready) = (self.start + piece.tokens.len() as u32 - 2 * MARGIN as u32, 0, 0);
         None
@@ -124,7 +134,7 @@ impl Predictor {
         // The places that waited for this word can start their fetches, which the lesson then covers.
         self.work_out(piece, self.done + 1);
         self.learn::<V>(slot);
-        self.note::<V>(slot, 2 + capital);
+        self.note::<V>(slot, AS_ECHO + capital);
         self.query.anchor = anchor;
     }
 
@@ -135,15 +145,15 @@ impl Predictor {
         let first_unknown = piece.places.get(unknown).map_or(0, |&at| at as usize);
         while self.ready < end {
             let at = piece.places[self.ready] as usize;
-            let waits = |back: usize| (piece.kinds[at - back].0 == ECHO) & (at - back >= first_unknown);
+            let waits = |back: usize| piece.is_echo(at - back) & (at - back >= first_unknown);
             if waits(1) | waits(2) | waits(3) {
                 return;
             }
             let (next, parts) = &mut self.places[self.ready % AHEAD];
-            *next = piece.place(at);
+            *next = Place::new(at, piece.around(at));
             next.contexts.iter().for_each(|&context| self.buckets.prefetch(context));
-            if piece.kinds[at].0 == ECHO {
-                *parts = places_of(piece.parts(at), &self.parts);
+            if piece.is_echo(at) {
+                *parts = places_of(features::parts(piece.around(at)), &self.parts);
             } else {
                 prefetch(&self.former_words, place(piece.tokens[at].word & !1, self.former_words.len()));
             }
@@ -182,7 +192,8 @@ impl Predictor {
                 Word { hash, vector: named("endings", self.endings[ending]), ending: ending as u16, ..Word::default() };
         }
         if word.uses < YOUNG {
-            let setting = self.sum::<V>(&places_of(piece.parts(self.places[self.done % AHEAD].0.at), &self.parts)).0;
+            let around = piece.around(self.places[self.done % AHEAD].0.at);
+            let setting = self.sum::<V>(&places_of(features::parts(around), &self.parts)).0;
             word.vector
                 .add(setting.scale(V::splat(named("first-settings", FIRST_SETTING_RATE / (1 + word.uses as i32)))));
         }
@@ -219,14 +230,14 @@ impl Predictor {
         while point < total - weight {
             let slot = self.odds.slot_at(point + weight * u32::from(point >= before));
             last += usize::from(slot != errors[last].0);
-            errors[last] = (slot, errors[last].1 - 32767 / DRAWS as i32);
-            errors[0].1 += 32767 / DRAWS as i32;
+            errors[last] = (slot, errors[last].1 - MISS);
+            errors[0].1 += MISS;
             point += stride;
         }
         if last == 0 {
             return;
         }
-        let network_rate = 240 + worn(4000, 1 + self.echoes / 256);
+        let network_rate = LEAST_NETWORK_RATE + worn(NETWORK_RATE, 1 + self.echoes / ECHOES_PER_WEAR);
         let (mut for_setting, mut for_manner, mut for_shared) = (V::splat(0), V::splat(0), V::splat(0));
         for &(slot, error) in &errors[..=last] {
             let word = &mut self.words[slot];
@@ -248,8 +259,8 @@ impl Predictor {
         for part in self.places[self.done % AHEAD].1 {
             let Part { setting, manner } = &mut self.parts[part];
             let wear = manner.0[WEAR];
-            setting.learn(for_setting.scale(V::splat(worn(SETTING_RATE, 8 + wear as u32))));
-            manner.learn(for_manner.scale(V::splat(worn(MANNER_RATE, 8 + wear as u32))));
+            setting.learn(for_setting.scale(V::splat(worn(SETTING_RATE, FIRST_PART_WEAR + wear as u32))));
+            manner.learn(for_manner.scale(V::splat(worn(MANNER_RATE, FIRST_PART_WEAR + wear as u32))));
             manner.0[WEAR] = wear.saturating_add(1);
         }
     }

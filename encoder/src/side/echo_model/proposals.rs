@@ -1,7 +1,7 @@
 //! The network that corrects the scores of the few recent words that the buckets propose.
 
 use super::buckets::{Buckets, DEPTH};
-use super::features::{CONTEXTS, OWN, SHARED, Word};
+use super::features::{self, CONTEXTS, OWN, SHARED, Word};
 use super::odds::Odds;
 use super::recent::Recent;
 use super::scores::Query;
@@ -51,12 +51,12 @@ impl Proposals {
     /// Lists the recent words in the buckets of `contexts`. Returns how many words each bucket has, recent or not.
     #[inline(always)]
     pub fn gather(&mut self, contexts: [u32; CONTEXTS], buckets: &Buckets, recent: &Recent) -> [u32; CONTEXTS] {
-        let (mut fills, mut found, mut count) = ([0; CONTEXTS], [(0, 0); 32], 0);
+        let (mut fills, mut found, mut count) = ([0; CONTEXTS], [(0, 0); u32::BITS as usize], 0);
         for context in 0..CONTEXTS {
-            let bucket = buckets.get(contexts[context]);
-            fills[context] = (79 - bucket.leading_zeros()) / 16;
+            let tags = buckets.get(contexts[context]);
+            fills[context] = tags.fill();
             for rank in 0..DEPTH {
-                let slot = recent.find((bucket >> (16 * rank)) as u16);
+                let slot = recent.find(tags.at(rank));
                 found[count] = (slot as u32, 1 << (DEPTH * context + rank));
                 count += usize::from(slot > 0);
             }
@@ -90,7 +90,8 @@ impl Proposals {
         for (place, proposal) in self.list[..self.count].iter_mut().enumerate() {
             let slot = usize::from(proposal.slot);
             let (marks, score) = (core::mem::take(&mut self.marks[slot]), &mut odds.scores[slot / 16].0[slot % 16]);
-            let own = words[slot].own(query.now, query.capital as u32, query.signs, best - i32::from(*score));
+            let own =
+                features::own(&words[slot], query.now, query.capital as u32, query.signs, best - i32::from(*score));
             let mut sum = base;
             for feature in 0..PAIRS + OWN {
                 let value = match feature.checked_sub(PAIRS) {

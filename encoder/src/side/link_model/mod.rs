@@ -1,5 +1,7 @@
 //! The link model: takes the brackets of wiki links out of the text, and codes them from the words on both sides.
 
+mod features;
+mod histories;
 mod predictor;
 
 use crate::base::arithmetic::Encoder;
@@ -8,7 +10,8 @@ use crate::base::vector::Vector;
 use crate::host::Stage;
 use crate::side::model::{Brief, Piece, SideModel};
 use crate::side::tokens::{in_word, tokens};
-use predictor::{CLOSES, OPENS, Predictor, may_open};
+use features::{CLOSES, OPENS};
+use predictor::{Predictor, may_open};
 use rayon::prelude::*;
 
 /// The link model as a stage of a chain.

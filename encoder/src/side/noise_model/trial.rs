@@ -3,7 +3,8 @@
 //! Only addition, multiplication and division touch the floating-point numbers, so every machine gets the same prices.
 
 use super::coder::{LIMIT_UNIT, Settings};
-use super::counts::{MOST_ORDERS, each_bit};
+use super::contexts::MOST_ORDERS;
+use super::counts::each_bit;
 
 const WEIGHTS: usize = 4;
 /// No decision is priced as less likely than this, so that eight in a row stay within the range of `f32`.

@@ -36,13 +36,9 @@ pub fn make() -> Result<(Vec<u8>, String)> {
 
 fn files() -> Result<Vec<zip::File>> {
     let decoder = workspace::root().join("decoder");
-    let shrink::Shrunk { mut source, includes } = shrink::shrink(&decoder.join("src"), "stc_decoder")?;
-    let mut included = Vec::new();
-    for path in includes {
-        let table = fs::read(decoder.join("src").join(&path)).with_context(|| path.clone())?;
-        included.push((path, table));
-    }
-    let packed = tables::pack_into(&mut source, &mut included);
+    let mut program = shrink::Program::load(&decoder.join("src"), "stc_decoder")?;
+    let packed = tables::pack_into(&mut program, &decoder.join("src"))?;
+    let source = shrink::shrink(&program)?;
     let mut files = vec![("src/main.rs".to_owned(), source.into_bytes()), (tables::NAME.to_owned(), packed)];
     let manifest = MANIFEST.to_owned() + &release_profile()?;
     // The whole text, so that the zip can be hosted alone. A checkout with Windows line ends must give the same zip.

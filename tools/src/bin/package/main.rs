@@ -3,6 +3,7 @@
 mod decoder_zip;
 mod report;
 mod tables;
+mod unpack;
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;

@@ -2,43 +2,52 @@
 //!
 //! A constant unpacks the file while the decoder compiles, so the program holds the same bytes as ever.
 
+use crate::unpack::{LEAST_RANGE, ORDER, Odds, RECORD, unpack};
+use anyhow::{Context, Result, ensure};
+use stc_tools::shrink::Program;
+use std::{fs, path::Path};
+
 /// The packed file's name in the zip.
 pub const NAME: &str = "t";
-/// The tables start with an order of so many bytes, which is kept as it is. Records follow.
-const ORDER: usize = 205;
-/// A record: how many rows to move on by, then 16 weights.
-const RECORD: usize = 17;
 
-/// Changes `source` to take each of the included `tables`, given with its path, from the packed file. Returns that.
-pub fn pack_into(source: &mut String, tables: &mut [(String, Vec<u8>)]) -> Vec<u8> {
+/// Changes a program, whose folder is `sources`, to take each table that it includes from a packed file. Returns that.
+pub fn pack_into(program: &mut Program, sources: &Path) -> Result<Vec<u8>> {
+    let read = |path: String| Ok((fs::read(sources.join(&path)).with_context(|| path.clone())?, path));
+    let mut tables = program.includes().into_iter().map(read).collect::<Result<Vec<_>>>()?;
     // The one that begins with the order goes first.
-    tables.sort_by_key(|(_, table)| table.len() % RECORD == 0);
+    tables.sort_by_key(|(table, _)| table.len() % RECORD == 0);
     let mut joined = Vec::new();
-    for (path, table) in tables {
-        let rest = if joined.is_empty() { "T_".to_owned() } else { format!("T_.split_at({}).1", joined.len()) };
-        let part = format!("{rest}.split_at({}).0", table.len());
-        *source = source.replace(&format!("include_bytes!(\"{path}\")"), &part);
-        joined.extend_from_slice(table);
+    for (table, path) in tables {
+        let part = format!("crate::TABLES.split_at({}).1.split_at({}).0", joined.len(), table.len());
+        program.replace_include(&path, &part)?;
+        joined.extend(table);
     }
-    *source += &unpacker(joined.len());
-    pack(&joined)
+    let (length, unpacker) = (joined.len(), include_str!("unpack.rs").replace("\r\n", "\n"));
+    program.add(&format!(
+        "mod unpacker {{ {unpacker} }}
+        const TABLES: &[u8] = &{{
+            let mut tables = [0; {length}];
+            unpacker::unpack(include_bytes!(\"../{NAME}\"), &mut tables);
+            tables
+        }};"
+    ))?;
+    let (packed, mut unpacked) = (pack(&joined), vec![0; length]);
+    unpack(&packed, &mut unpacked);
+    ensure!(unpacked == joined, "the packed tables do not unpack");
+    Ok(packed)
 }
 
-/// Codes each byte in unary, as 0, -1, 1, -2 and so on. A weight's odds depend on the one in the record before, and on
-/// how large the last few were.
+/// The mirror of `unpack`.
 fn pack(tables: &[u8]) -> Vec<u8> {
-    let mut packed = tables[..ORDER].to_vec();
-    let (mut counts, mut above, mut recent, mut range) = (vec![[1, 1]; 1 << 13], [0; RECORD], 0, 1u64);
+    let (mut packed, mut odds, mut range) = (tables[..ORDER].to_vec(), Odds::new(), 1);
     for (place, &byte) in tables.iter().enumerate().skip(ORDER) {
-        let rank = usize::from(byte << 1 ^ (byte.cast_signed() >> 7).cast_unsigned());
-        let column = place % RECORD;
-        let context = if column == ORDER % RECORD { 0 } else { 1 + above[column] + recent / 16 * 5 };
+        let rank = usize::from(if byte < 128 { 2 * byte } else { 2 * !byte + 1 });
         for step in 0..=rank {
-            while range < 1 << 32 {
+            while range < LEAST_RANGE {
                 packed.push(0);
                 range <<= 8;
             }
-            let [stops, goes] = &mut counts[context << 8 | step];
+            let [stops, goes] = odds.tally(place, step);
             let stop = range / (*stops + *goes) * *stops;
             if step == rank {
                 (range, *stops) = (stop, *stops + 2);
@@ -47,9 +56,7 @@ fn pack(tables: &[u8]) -> Vec<u8> {
                 add(&mut packed, stop);
             }
         }
-        // The ranks past 4 count as 3 or 4, which keeps their signs.
-        above[column] = rank.min(4 - rank % 2);
-        recent = recent * 7 / 8 + above[column] * 2;
+        odds.note(place, rank);
     }
     packed
 }
@@ -65,46 +72,30 @@ fn add(number: &mut [u8], mut carry: u64) {
     }
 }
 
-/// The mirror of `pack`, as the constant `T_`. Its variables: `e` the place, `t` the step, `l` the range, `s` the code,
-/// `i` the place in the file `f`, `n` the tables, `u` the counts, `a` the ranks above, and `r` the recent ones.
-fn unpacker(length: usize) -> String {
-    let first = ORDER % RECORD;
-    format!(
-        "#[allow(long_running_const_eval)]const T_:&[u8]=&{{let f=include_bytes!(\"../{NAME}\");\
-        let(mut e,mut t,mut l,mut s,mut i,mut r)=(0,0,1,0,{ORDER},0);\
-        let(mut n,mut u,mut a)=([0;{length}],[[1,1];1<<13],[0;{RECORD}]);\
-        while e<{ORDER}{{n[e]=f[e];e+=1}}\
-        while e<{length}{{\
-            while l<1<<32{{s=s<<8|f[i]as u64;i+=1;l<<=8}}\
-            let u=&mut u[if e%{RECORD}=={first}{{t}}else{{1+a[e%{RECORD}]+r/16*5<<8|t}}];\
-            let f=l/(u[0]+u[1])*u[0];\
-            if s<f{{\
-                l=f;u[0]+=2;n[e]=(t/2^t%2*255)as u8;a[e%{RECORD}]=if t<4{{t}}else{{4-t%2}};r=r*7/8+a[e%{RECORD}]*2;t=0;e+=1\
-            }}else{{l-=f;u[1]+=2;s-=f;t+=1}}\
-        }}n}};"
-    )
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use stc_tools::workspace;
-    use std::{fs, process::Command};
+    use stc_tools::{shrink::shrink, workspace};
+    use std::process::Command;
 
     #[test]
     fn the_compiler_unpacks_the_very_bytes() {
         let read = |name| fs::read(workspace::root().join("decoder/tables").join(name)).unwrap();
         let every_byte = (0..=255).cycle().take(RECORD * 16).collect();
         let tables = [("a", read("generic.bin")), ("b", read("latin205.bin")), ("c", every_byte)];
-        let mut source = "const A:[&[u8];3]=[include_bytes!(\"a\"),include_bytes!(\"b\"),include_bytes!(\"c\")];\
-            fn main(){std::io::Write::write_all(&mut std::io::stdout(),&A.concat()).unwrap()}"
-            .to_owned();
-        let packed = pack_into(&mut source, &mut tables.clone().map(|(path, table)| (path.to_owned(), table)));
+        let library = r#"pub const ALL: [&[u8]; 3] = [include_bytes!("a"), include_bytes!("b"), include_bytes!("c")];"#;
+        let main = "use std::io::{Write, stdout}; fn main() { stdout().write_all(&sample::ALL.concat()).unwrap() }";
 
         let folder = tempfile::tempdir().unwrap();
-        fs::create_dir(folder.path().join("src")).unwrap();
-        fs::write(folder.path().join("src/main.rs"), source).unwrap();
-        fs::write(folder.path().join(NAME), packed).unwrap();
+        let sources = folder.path().join("src");
+        fs::create_dir(&sources).unwrap();
+        for (name, bytes) in tables.iter().chain(&[("lib.rs", library.into()), ("main.rs", main.into())]) {
+            fs::write(sources.join(name), bytes).unwrap();
+        }
+        let mut program = Program::load(&sources, "sample").unwrap();
+        fs::write(folder.path().join(NAME), pack_into(&mut program, &sources).unwrap()).unwrap();
+        tables.iter().for_each(|(name, _)| fs::remove_file(sources.join(name)).unwrap());
+        fs::write(sources.join("main.rs"), shrink(&program).unwrap()).unwrap();
         let mut build = Command::new("rustc");
         assert!(build.args(["--edition=2024", "src/main.rs"]).current_dir(&folder).status().unwrap().success());
         let unpacked = Command::new(folder.path().join("main")).output().unwrap().stdout;

@@ -1,0 +1,30 @@
+//! Lets a list's length, and the places of its entries, follow from the list.
+
+/// Wraps functions that are a few `let`s and then a list. The length in each one's return type is defined here, as the
+/// number of entries. An entry that is followed by `=> NAME` defines that constant, as its place.
+///
+/// The shrinker expands this itself.
+macro_rules! counted {
+    ($(
+        $(#[$attribute:meta])*
+        $reach:vis fn $name:ident($($parameters:tt)*) -> [$kind:ty; $length:ident] {
+            $(let $pattern:pat = $value:expr;)*
+            [$($entry:expr $(=> $place:ident)?),+ $(,)?]
+        }
+    )+) => {$(
+        counted!(@count $reach $length = 0; $([$($place)?])+);
+        $(#[$attribute])*
+        $reach fn $name($($parameters)*) -> [$kind; $length] {
+            $(let $pattern = $value;)*
+            [$($entry),+]
+        }
+    )+};
+    (@count $reach:vis $length:ident = $before:expr;) => {
+        $reach const $length: usize = $before;
+    };
+    (@count $reach:vis $length:ident = $before:expr; [$($place:ident)?] $($rest:tt)*) => {
+        $($reach const $place: usize = $before;)?
+        counted!(@count $reach $length = $before + 1; $($rest)*);
+    };
+}
+pub(crate) use counted;
