@@ -17,8 +17,10 @@ pub enum Error {
     /// A block needs this many bytes of memory, which is over the limit.
     ///
     /// If the block's coded bytes alone are over both the limit and 1 MiB, they are left unread and are all that
-    /// this number counts.
+    /// this number counts. With [`Limits::survey`](crate::Limits::survey), it is enough for the whole input.
     MemoryLimit(u64),
+    /// A block's coded bytes alone are over the memory limit, and too many to be read to see what it needs.
+    TooLargeToSurvey,
     /// The output up to the end of the next block is this many bytes, which is over the limit.
     OutputLimit(u64),
 }
@@ -31,6 +33,7 @@ impl fmt::Display for Error {
             Self::CutShort => write!(f, "the archive is cut short"),
             Self::Damaged => write!(f, "the archive is damaged"),
             Self::MemoryLimit(needed) => write!(f, "over the memory limit: needs at least {needed} bytes"),
+            Self::TooLargeToSurvey => write!(f, "over the memory limit, before decoding; stc -lv shows what it needs"),
             Self::OutputLimit(needed) => write!(f, "over the output limit: needs at least {needed} bytes"),
         }
     }

@@ -1,6 +1,6 @@
 //! The decoder keeps within its limits, and says what it needs.
 
-use stc_decoder::Error::{Damaged, MemoryLimit, OutputLimit};
+use stc_decoder::Error::{Damaged, MemoryLimit, OutputLimit, TooLargeToSurvey};
 use stc_decoder::{Host, Job, decode};
 use stc_encoder::{Effort, MAX_BLOCK_SIZE, Options, Transform};
 use stc_tests::chain::{Chain, ECHOES, Side};
@@ -137,6 +137,23 @@ fn a_large_body_over_the_limit_is_not_read() {
     let (result, peak) = measured(|| decode(&archive, limits(1000, u64::MAX)));
     assert_eq!(result, Err(MemoryLimit(2 << 20)));
     assert!(peak < 1000);
+}
+
+#[test]
+fn a_survey_names_the_most_that_any_block_needs_and_holds_only_coded_bytes() {
+    let archives = [pages(1, 2), Random(6).bytes(2 << 20), prose(3, 300_000, 50), pages(2, 2)];
+    let archives = archives.map(|input| encode(&input, &Options::default()));
+    let joined = archives.concat();
+    let survey = |survey| {
+        let mut limits = limits(1000, u64::MAX);
+        limits.survey = survey;
+        measured(|| decode(&joined, limits))
+    };
+    let (result, peak) = survey(2 << 20);
+    assert_eq!(result, Err(MemoryLimit(memory_needed(&archives[2]))));
+    assert!(peak < (2 << 20) + 16_384, "{peak}");
+    let (result, peak) = survey((2 << 20) - 1);
+    assert!(result == Err(TooLargeToSurvey) && peak < 16_384, "{result:?}, {peak}");
 }
 
 #[test]

@@ -17,6 +17,9 @@ Examples:
   tar -I unstc -xf x.tar.stc
 for several: stc -d FILE...";
 
+/// The most coded bytes that a refusal holds to name the memory needed. A block of 1 GiB of text has fewer.
+const MOST_SURVEYED: u64 = 256 << 20;
+
 #[derive(Default)]
 pub struct Call {
     pub threads: u64,
@@ -74,6 +77,8 @@ impl Call {
         if call.threads == 0 {
             call.threads = thread::available_parallelism().map_or(1, usize::from) as u64;
         }
+        // No block has a use for a limit of 0, so that only asks what the archive needs.
+        call.limits.survey = if call.limits.memory == 0 { u64::MAX } else { MOST_SURVEYED };
         if to_stdout && !call.files.is_empty() {
             call.files.push("-".into());
         }

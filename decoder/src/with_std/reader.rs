@@ -128,7 +128,7 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::CutShort => ErrorKind::UnexpectedEof,
-            Error::MemoryLimit(_) => ErrorKind::OutOfMemory,
+            Error::MemoryLimit(_) | Error::TooLargeToSurvey => ErrorKind::OutOfMemory,
             Error::OutputLimit(_) => ErrorKind::FileTooLarge,
             Error::NotAnArchive | Error::NewerFormat | Error::Damaged => ErrorKind::InvalidData,
         };

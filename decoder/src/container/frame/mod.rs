@@ -34,6 +34,9 @@ pub struct Limits {
     pub memory: u64,
     /// The most bytes of output, over all blocks.
     pub output: u64,
+    /// Above 0, a block that is over [`memory`](Self::memory) is refused only once the rest of the input has been read,
+    /// so that the error names enough for every block. For that, so many coded bytes may be held at once.
+    pub survey: u64,
 }
 
 impl Limits {
@@ -52,7 +55,7 @@ impl Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { memory: u64::MAX, output: u64::MAX }
+        Self { memory: u64::MAX, output: u64::MAX, survey: 0 }
     }
 }
 
@@ -121,6 +124,8 @@ pub struct Position {
     output: u64,
     /// Whether the block before was the last of its archive, if there was one.
     ended: Option<bool>,
+    /// The most memory that any of them needs.
+    memory: u64,
 }
 
 impl Position {
@@ -131,10 +136,27 @@ impl Position {
         limits: Limits,
         host: &dyn Host,
     ) -> Result<Option<Vec<u8>>, E> {
-        let header = read(HEADER_BYTES)?;
-        if header.is_empty() && self.ended == Some(true) {
-            return Ok(None);
+        loop {
+            let header = read(HEADER_BYTES)?;
+            let has_ended = header.is_empty() && self.ended == Some(true);
+            let content = if has_ended { None } else { self.read_block(&header, &mut read, limits, host)? };
+            if self.memory <= limits.memory {
+                return Ok(content);
+            }
+            if has_ended || limits.survey == 0 {
+                Err(Error::MemoryLimit(self.memory))?;
+            }
         }
+    }
+
+    /// Returns the block's content, unless it or an earlier one is over the memory limit.
+    fn read_block<E: From<Error>>(
+        &mut self,
+        header: &[u8],
+        read: &mut impl FnMut(usize) -> Result<Vec<u8>, E>,
+        limits: Limits,
+        host: &dyn Host,
+    ) -> Result<Option<Vec<u8>>, E> {
         if !header.iter().zip(MAGIC).all(|(byte, magic)| byte == magic) {
             Err(if self.ended.is_some() { Error::Damaged } else { Error::NotAnArchive })?;
         }
@@ -150,16 +172,20 @@ impl Position {
         )?;
         let (mode, length) = (header[4], number(&header[5..9]) as usize);
         // A small body is read whatever the limit, so that a refusal can name all that the block needs.
-        if length as u64 > limits.memory.max(1 << 20) {
-            Err(Error::MemoryLimit(length as u64))?;
+        if length as u64 > limits.memory.max(limits.survey).max(1 << 20) {
+            Err(if limits.survey == 0 { Error::MemoryLimit(length as u64) } else { Error::TooLargeToSurvey })?;
         }
         let body = read(length)?;
         let checksum = read(4)?;
         if checksum.len() < 4 {
             Err(Error::CutShort)?;
         }
-        self.chain = crc32(crc32(self.chain, &header), &body);
+        self.chain = crc32(crc32(self.chain, header), &body);
         require(self.chain == number(&checksum))?;
+        self.ended = Some(mode >= LAST);
+        if mode >= LAST {
+            self.chain = 0;
+        }
 
         let plan = stages::plan(mode & !LAST, &body)?;
         require(plan.version == header[3])?;
@@ -169,17 +195,13 @@ impl Position {
         }
         // A stored body is its own content, and needs no copy.
         let is_stored = mode & !LAST == mode::STORED;
-        let memory = length as u64 + if is_stored { 0 } else { plan.memory };
-        if memory > limits.memory {
-            Err(Error::MemoryLimit(memory))?;
+        self.memory = self.memory.max(length as u64 + if is_stored { 0 } else { plan.memory });
+        if self.memory > limits.memory {
+            return Ok(None);
         }
         let decoded = Some(plan).filter(|_| !is_stored).map(|plan| (plan.decode)(host));
         let content = decoded.unwrap_or(Ok(body))?;
         require(crc32(0, &content) == number(&header[9..13]))?;
-        self.ended = Some(mode >= LAST);
-        if mode >= LAST {
-            self.chain = 0;
-        }
         Ok(Some(content))
     }
 }
