@@ -1,6 +1,6 @@
 //! The encoder as an [`io::Write`].
 
-use crate::container::frame::Writer;
+use crate::container::frame::{Writer, memory};
 use crate::host::{Host, Quiet};
 use crate::options::Options;
 use std::io::{self, Write};
@@ -27,6 +27,7 @@ use std::mem;
 pub struct Encoder<W, H = Quiet> {
     output: W,
     options: Options,
+    block_size: usize,
     host: H,
     content: Vec<u8>,
     /// The checksum of the block before, or `None` once a block is lost and the archive cannot go on.
@@ -43,7 +44,14 @@ impl<W: Write> Encoder<W> {
 impl<W: Write, H: Host> Encoder<W, H> {
     /// Starts an archive in `output`, and tells `host` of the progress.
     pub fn with_host(output: W, options: &Options, host: H) -> Self {
-        Self { output, options: options.clone(), host, content: Vec::new(), chain: Some(0) }
+        Self {
+            output,
+            options: options.clone(),
+            block_size: memory::block_size(options),
+            host,
+            content: Vec::new(),
+            chain: Some(0),
+        }
     }
 
     /// The output, which has the blocks that have ended.
@@ -83,10 +91,10 @@ impl<W: Write, H: Host> Write for Encoder<W, H> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.chain()?;
         // A full block waits for one more byte, which shows that it is not the last.
-        if self.content.len() == self.options.block_size && !bytes.is_empty() {
+        if self.content.len() == self.block_size && !bytes.is_empty() {
             self.end_block(false)?;
         }
-        let taken = bytes.len().min(self.options.block_size - self.content.len());
+        let taken = bytes.len().min(self.block_size - self.content.len());
         self.content.extend_from_slice(&bytes[..taken]);
         Ok(taken)
     }

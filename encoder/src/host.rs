@@ -32,7 +32,7 @@ pub trait Host: Sync {
     /// Hears that `done` of `total` bytes have passed a stage. Each stage starts at 0 and ends at `total`.
     fn progress(&self, _stage: Stage, _done: usize, _total: usize) {}
 
-    /// Hears of a fault that the encoder has worked round, such as one in the suffix sorter.
+    /// Hears of what the encoder has had to work round: a fault of the suffix sorter, or the limit on memory.
     fn warn(&self, _warning: &str) {}
 
     /// Whether the processor's vector instructions may be used, if it has them.

@@ -132,6 +132,7 @@ pub struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) tuning: Tuning,
     pub(crate) block_size: usize,
+    pub(crate) memory_limit: Option<u64>,
 }
 
 impl Default for Options {
@@ -142,6 +143,7 @@ impl Default for Options {
             threads: None,
             tuning: Tuning::default(),
             block_size: DEFAULT_BLOCK_SIZE as usize,
+            memory_limit: None,
         }
     }
 }
@@ -206,6 +208,15 @@ impl Options {
             return Err(Error::Invalid(format!("the block size must be from 1 byte to {} MiB", MAX_BLOCK_SIZE >> 20)));
         }
         Ok(Self { block_size: bytes as usize, ..self })
+    }
+
+    /// Keeps the encoder within so many bytes, by smaller blocks and fewer threads. The host gets a warning if it does.
+    ///
+    /// The archive depends on the limit, but not on the machine or the threads. If even a block of 256 KiB would not
+    /// fit, the warning says so, and that size is used.
+    #[must_use]
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
     }
 
     /// Refuses choices that contradict each other.

@@ -1,6 +1,10 @@
-//! Limits on memory: the decoder's own, and the system's.
+//! Limits on memory: the programs' own, and the system's.
 
 use crate::folder::{Folder, noise, text};
+use stc_tests::wordy::articles;
+use std::process::Stdio;
+use std::time::Duration;
+use std::{fs, thread};
 
 #[test]
 fn a_block_over_the_memory_limit_is_refused_with_the_amount_needed() {
@@ -11,6 +15,91 @@ fn a_block_over_the_memory_limit_is_refused_with_the_amount_needed() {
     folder.succeed(&format!(
         "unstc --memory-limit={needed} archive.stc out; unstc --memory-limit 8GiB archive.stc - | cmp - text"
     ));
+}
+
+#[test]
+fn the_amount_named_is_enough_for_every_block_and_every_joined_archive() {
+    let folder = Folder::new();
+    // The first block needs the least, and a later one has more coded bytes than a refusal would otherwise read.
+    folder.write("in", &[vec![0; 1_200_000], noise(1_200_000), text(400_000)].concat());
+    folder.succeed("stc --block-size 1200000 in; echo | stc | cat - archive.stc in.stc archive.stc > joined.stc");
+    for archive in ["in.stc", "joined.stc"] {
+        let listing = folder.succeed(&format!("stc -lv {archive}"));
+        let needed: u64 = listing.split_whitespace().nth_back(1).unwrap().parse().unwrap();
+        for limit in [1, 1 << 20, needed - 1] {
+            folder.fail(&format!("stc -t --memory-limit {limit} {archive}"), &format!("at least {needed} bytes"));
+            folder.fail(&format!("cat {archive} | stc -t --memory-limit {limit}"), &format!("at least {needed} bytes"));
+        }
+        folder.succeed(&format!("stc -t --memory-limit {needed} {archive}"));
+    }
+}
+
+#[test]
+fn a_verbose_list_has_the_most_memory_as_its_total() {
+    let folder = Folder::new();
+    let listing = folder.succeed(": | stc > empty.stc; cat archive.stc | stc -lv - empty.stc");
+    let memory: Vec<_> = listing.lines().skip(1).map(|row| row.split_whitespace().nth(3).unwrap()).collect();
+    assert!(listing.contains("memory bytes") && memory[0] != "0" && memory[1..] == ["0", memory[0]], "{listing}");
+    folder.fail("head -c 99 archive.stc | stc -lv", "cut short");
+    folder.fail("stc -lv --decoder false archive.stc", "did not name its memory");
+}
+
+/// Runs `stc`, and returns its peak of resident memory in bytes, and what it said.
+fn peak_of(folder: &Folder, call: &str) -> (u64, String) {
+    let mut child = folder.command(&format!("exec stc {call}")).stderr(Stdio::piped()).spawn().unwrap();
+    let mut peak = 0;
+    while child.try_wait().unwrap().is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let kibibytes = status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next());
+        peak = kibibytes.map_or(peak, |number| number.parse::<u64>().unwrap() << 10);
+        thread::sleep(Duration::from_millis(2));
+    }
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && peak > 0, "{call}: {output:?}");
+    (peak, String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn the_encoder_keeps_within_its_limit_and_says_how() {
+    let folder = Folder::new();
+    folder.write("wiki", &articles(1, 2_500_000, 3000, 8));
+    folder.write("noise", &noise(1_300_000));
+    for (call, mebibytes, how) in [
+        ("wiki", 36, "blocks of"),
+        ("--best wiki", 40, "blocks of"),
+        ("--transform none noise", 32, "blocks of"),
+        ("wiki", 80, "of 64 threads"),
+    ] {
+        let (peak, said) = peak_of(&folder, &format!("-T64 --memory-limit {mebibytes}M -fo out {call}"));
+        assert!(peak <= mebibytes << 20 && said.contains(how) && said.lines().count() == 1, "{call}: {peak}, {said}");
+    }
+}
+
+#[test]
+fn the_bytes_follow_from_the_limit_and_one_below_what_is_possible_gets_a_warning() {
+    let folder = Folder::new();
+    folder.write("in", &text(600_000));
+    folder.succeed("stc --block-size 256K in; stc --memory-limit 8G < text | cmp - archive.stc");
+    for call in ["stc -cT1 in", "stc encode -T9 in -", "cat in | stc"] {
+        let outcome = folder.run(&format!("{call} --memory-limit 1M | cmp - in.stc"));
+        let warns =
+            outcome.stderr.contains("warning: the memory limit is below") && outcome.stderr.lines().count() == 1;
+        assert!(outcome.code == Some(0) && warns, "{call}: {outcome:?}");
+    }
+    let limited = "stc --memory-limit 25M";
+    let outcome =
+        folder.run(&format!("{limited} -fT1 in; cat in | {limited} -T9 | cmp - in.stc; stc verify in.stc in"));
+    assert!(outcome.code == Some(0) && outcome.stderr.matches("blocks of 512 KiB").count() == 2, "{outcome:?}");
+}
+
+#[test]
+#[cfg(target_env = "gnu")]
+fn threads_do_not_keep_what_they_have_freed() {
+    let folder = Folder::new();
+    folder.write("wiki", &articles(2, 4 << 20, 3000, 8));
+    let call = |threads| format!("-T{threads} --transform echo --lanes 8 --block-size 1M -f wiki");
+    let [one, many] = [1, 32].map(|threads| peak_of(&folder, &call(threads)).0);
+    assert!(many < 2 * one, "{many} bytes against {one}");
 }
 
 #[test]

@@ -74,13 +74,24 @@ fn ask_for_huge_pages(block: *mut u8, size: usize) {
 }
 
 /// Makes freed blocks of some megabytes go back to the system. Left alone, the GNU allocator comes to keep them, and
-/// the side models' tables would count towards the peak of the suffix sorting.
+/// the side models' tables would count towards the peak of the suffix sorting. Smaller blocks share one heap: with a heap
+/// for each thread, each would keep what its thread had freed.
 pub fn return_large_blocks() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: these calls only set two thresholds.
+    // SAFETY: these calls only change settings.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 3 << 20);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 12 << 20);
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
+
+/// Gives the system the free pages in the middle of the heap, which a stage's pieces leave and large blocks cannot use.
+pub fn return_free_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it touches no block that is in use.
+    unsafe {
+        libc::malloc_trim(0);
     }
 }
 

@@ -47,7 +47,7 @@ pub struct Batch {
     /// Test the archives: decode them, and write nothing
     #[arg(short, long, conflicts_with_all = ["list", "output"])]
     pub test: bool,
-    /// List the archives' sizes, without decoding them
+    /// List the archives' sizes, without decoding them; with -v, also the memory that decoding needs
     #[arg(short, long, conflicts_with = "output")]
     pub list: bool,
     #[command(flatten)]
@@ -192,7 +192,7 @@ pub struct Tuning {
     /// normal, or high for a smaller archive that is slower both ways [default: by the block's size]
     #[arg(long, value_name = "E")]
     pub effort: Option<Effort>,
-    /// Input for each block, up to 2047MiB; memory is about 7 times this [default: 1GiB]
+    /// Input for each block, up to 2047MiB; text needs up to 7 times this and 100 MB, or with --best 12 times [default: 1GiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub block_size: Option<u64>,
 }
@@ -219,7 +219,7 @@ impl Running {
 
 #[derive(Args)]
 pub struct Restoring {
-    /// Refuse to decode a block that needs more memory, such as 8GiB
+    /// Memory to keep within, such as 8GiB: encoding takes smaller blocks and fewer threads, and decoding refuses
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub memory_limit: Option<u64>,
     /// The decoder to run [default: unstc beside stc, or on the PATH]

@@ -4,9 +4,9 @@ use crate::arguments::{Arguments, Batch, FOR_FOLDERS};
 use crate::decoder::Decoder;
 use crate::encoding::Encoder;
 use crate::failure::{Failure, Result};
-use crate::files::{self, Identity, Input, STANDARD, archive_name, content_name, name_of, starts_as_an_archive};
+use crate::files::{Identity, STANDARD, archive_name, content_name, name_of, starts_as_an_archive};
+use crate::list::List;
 use crate::progress;
-use crate::sizes::Sizes;
 use clap::CommandFactory;
 use std::collections::HashSet;
 use std::env;
@@ -20,7 +20,8 @@ pub fn run(batch: &Batch) -> Result<()> {
         return Err(Failure::WrongCall("-o takes one file; -c joins several".into()));
     }
     if batch.list {
-        return list(files);
+        let mut list = List::new(batch.writing.verbose, batch.restoring.decoder.as_deref());
+        return for_each(files, |archive, _| list.add(archive)).and(list.finish());
     }
     let named_output = batch.writing.named_output();
     let (restoring, running, writing) = (&batch.restoring, &batch.encoding.tuning.running, &batch.writing);
@@ -104,18 +105,4 @@ fn for_each(files: &[PathBuf], mut work: impl FnMut(&Path, &str) -> Result<()>) 
         }
     }
     outcome
-}
-
-fn list(files: &[PathBuf]) -> Result<()> {
-    let (mut total, mut rows) = (Sizes::default(), 0);
-    let outcome = for_each(files, |path, _| {
-        let archive = Input::open_archive(path)?;
-        let ledger = stc_encoder::inspect(&archive.file).map_err(|error| Failure::of(&archive.name, error))?;
-        archive.warn_if_changed();
-        let sizes = Sizes::of(&ledger);
-        total = Sizes { content: total.content + sizes.content, archive: total.archive + sizes.archive };
-        rows += 1;
-        files::print(&(if rows == 1 { Sizes::heading() } else { String::new() } + &sizes.row(&archive.name)))
-    });
-    outcome.and(if rows > 1 { files::print(&total.row("(total)")) } else { Ok(()) })
 }

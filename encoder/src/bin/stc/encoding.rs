@@ -20,7 +20,10 @@ pub struct Encoder<'a> {
 
 impl<'a> Encoder<'a> {
     pub fn new(encoding: &'a Encoding, restoring: &'a Restoring, writing: &'a Writing) -> Result<Self> {
-        let options = options(&encoding.tuning)?.transform(encoding.transform);
+        let mut options = options(&encoding.tuning)?.transform(encoding.transform);
+        if let Some(limit) = restoring.memory_limit {
+            options = options.memory_limit(limit);
+        }
         let options = options.format(encoding.format.unwrap_or(LATEST_FORMAT));
         let options = options.map_err(|error| Failure::WrongCall(error.to_string()))?;
         Ok(Self { options, encoding, restoring, writing })

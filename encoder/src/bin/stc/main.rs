@@ -9,6 +9,7 @@ mod encoding;
 mod failure;
 mod files;
 mod levels;
+mod list;
 mod manual;
 mod panics;
 mod progress;

@@ -36,12 +36,14 @@ impl Sizes {
         let _ = writeln!(io::stderr(), "{name}: {from} -> {to} bytes, ratio {}", self.ratio());
     }
 
-    pub fn heading() -> String {
-        format!("{:>16}{:>16}{:>8}  name\n", "archive bytes", "content bytes", "ratio")
+    pub fn heading(has_memory: bool) -> String {
+        let memory = if has_memory { format!("{:>16}", "memory bytes") } else { String::new() };
+        format!("{:>16}{:>16}{:>8}{memory}  name\n", "archive bytes", "content bytes", "ratio")
     }
 
     /// With no commas, since scripts read it.
-    pub fn row(self, name: &str) -> String {
-        format!("{:>16}{:>16} {:>7}  {name}\n", self.archive, self.content, self.ratio())
+    pub fn row(self, memory: Option<u64>, name: &str) -> String {
+        let memory = memory.map(|memory| format!("{memory:>16}")).unwrap_or_default();
+        format!("{:>16}{:>16} {:>7}{memory}  {name}\n", self.archive, self.content, self.ratio())
     }
 }

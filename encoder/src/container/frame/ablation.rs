@@ -2,6 +2,7 @@
 
 use super::{FRAME_BYTES, for_each_block, pool};
 use crate::container::choice::survey::Survey;
+use crate::container::frame::memory;
 use crate::container::stages::{mode::Mode, passes};
 use crate::error::Result;
 use crate::host::Host;
@@ -38,7 +39,7 @@ pub fn ablate(input: impl Read, options: &Options, host: &dyn Host) -> Result<Ve
     let modes: Vec<_> = Mode::coded().filter(|mode| mode.is_in(options.format)).collect();
     let transforms = modes.iter().filter_map(|mode| mode.line().transform);
     let mut variants: Vec<_> = transforms.map(|transform| Variant { transform, archive_bytes: 0 }).collect();
-    for_each_block(input, options.block_size, |content, _| {
+    for_each_block(input, memory::block_size(options), |content, _| {
         pool::in_pool(options, content.len(), || {
             let recipe = Recipe::new(options, content.len());
             let bodies = passes::encode_each(Survey::new(content.into()).into_block(), &modes, &recipe, host);

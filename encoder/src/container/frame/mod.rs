@@ -3,6 +3,7 @@
 pub mod ablation;
 pub mod checksum;
 pub mod ledger;
+pub mod memory;
 mod pool;
 
 use crate::container::choice;
@@ -31,8 +32,9 @@ pub const LAST: u8 = 128;
 /// ```
 pub fn encode(mut input: &[u8], options: &Options) -> Result<Vec<u8>> {
     let mut writer = Writer { output: Vec::new(), chain: 0, options, host: &Quiet };
+    let block_size = memory::block_size(options);
     loop {
-        let (content, rest) = input.split_at(input.len().min(options.block_size));
+        let (content, rest) = input.split_at(input.len().min(block_size));
         writer.write_block(content.into(), rest.is_empty())?;
         if rest.is_empty() {
             return Ok(writer.output);
@@ -58,7 +60,7 @@ pub fn encode_stream(input: impl Read, output: impl Write, options: &Options, ho
     // Before a whole block is read.
     options.check()?;
     let mut writer = Writer { output, chain: 0, options, host };
-    for_each_block(input, options.block_size, |content, last| writer.write_block(content.into(), last))?;
+    for_each_block(input, memory::block_size(options), |content, last| writer.write_block(content.into(), last))?;
     writer.output.flush().map_err(Error::Write)
 }
 
@@ -101,6 +103,11 @@ impl<W: Write> Writer<'_, W> {
     pub fn write_block(&mut self, content: Cow<[u8]>, last: bool) -> Result<()> {
         self.options.check()?;
         let (options, host, checksum) = (self.options, self.host, crc32(0, &content));
+        if self.chain == 0
+            && let Some(warning) = memory::warning(options, content.len(), last, pool::threads(options, content.len()))
+        {
+            host.warn(&warning);
+        }
         let Body { mode, version, bytes, .. } =
             pool::in_pool(options, content.len(), || choice::encode(content, options, host))?;
         let mut header = MAGIC.to_vec();

@@ -1,5 +1,6 @@
 //! The threads that work on a block.
 
+use super::memory;
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::recipe::Recipe;
@@ -8,10 +9,15 @@ use std::{io, num::NonZero, thread};
 /// A thread's stack, and the little else that it needs to start.
 const MEMORY_PER_THREAD: usize = 5 << 19;
 
+/// The threads for a block of `size` bytes, if memory allows.
+pub fn threads(options: &Options, size: usize) -> usize {
+    let wanted = options.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
+    wanted.min(Recipe::new(options, size).most_threads)
+}
+
 /// Does the work on a block of `size` bytes in a pool of its own, leaving rayon's global pool alone.
 pub fn in_pool<T: Send>(options: &Options, size: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
-    let wanted = options.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
-    let threads = wanted.min(Recipe::new(options, size).most_threads);
+    let threads = memory::threads(options, size, threads(options, size));
     // The C library aborts if memory runs out while a thread is starting. So first see that there is room for all
     // of them, and take none for the work until all have started.
     let mut room = Vec::<u8>::new();

@@ -2,6 +2,7 @@
 
 mod work;
 
+use crate::allocator;
 use crate::failure::tell;
 use crate::files::name_of;
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -127,6 +128,10 @@ impl Host for Progress {
     }
 
     fn progress(&self, stage: Stage, done: usize, total: usize) {
+        // The sorting and the walk each start by taking large blocks.
+        if done == 0 && matches!(stage, Stage::Bwt | Stage::Walk) {
+            allocator::return_free_pages();
+        }
         self.update(|State { block, .. }| {
             block.is_being_coded = true;
             block.work.hear(stage, done, total);
