@@ -16,7 +16,7 @@ fn with_small_archive() -> (Folder, Vec<u8>) {
 #[test]
 fn every_command_names_the_cause() {
     let (folder, archive) = with_small_archive();
-    let changed = |index: usize| [&archive[..index], &[archive[index] ^ 2], &archive[index + 1..]].concat();
+    let changed = |index: usize| [&archive[..index], &[archive[index] ^ 64], &archive[index + 1..]].concat();
     let bad_archives =
         [b"plain text, not an archive".to_vec(), changed(3), archive[..archive.len() - 1].to_vec(), changed(16)];
     folder.write("old", b"old");
