@@ -21,6 +21,8 @@ pub enum Stage {
     Echoes,
     /// Coding the brackets of links, beside the other stages.
     Links,
+    /// Spelling the rare words, beside the other stages.
+    RareWords,
 }
 
 /// The encoder's surroundings. No method can change the archive.

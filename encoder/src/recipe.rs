@@ -90,6 +90,7 @@ pub struct Recipe {
     pub most_threads: usize,
     pub side_lanes: usize,
     pub echoes: Echoes,
+    pub rare: Option<Rare>,
     /// No link is taken out before a word in small letters of up to so many bytes.
     pub link_short: usize,
     /// The most memory for the tables of all the digit model's lanes.
@@ -108,6 +109,14 @@ pub struct Echoes {
     pub doublings: usize,
     /// A word comes in bursts if so many times more of its uses come soon than chance would have it.
     pub burst: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rare {
+    /// A word is rare if its uses weigh no more than this: 1 each with a capital, and 10 without.
+    pub most_weight: u16,
+    /// Whether the model has all its contexts.
+    pub is_thorough: bool,
 }
 
 /// Which of a block's streams a component is.
@@ -148,6 +157,7 @@ impl Recipe {
             most_threads: 1 + size / BYTES_PER_THREAD,
             side_lanes: lanes(tuning, climb(SIDE_LANES, size)),
             echoes: Echoes { slots, doublings, burst: climb(BURSTS, size) },
+            rare: Some(Rare { most_weight: 200, is_thorough: !is_lean }),
             link_short: if is_lean { 5 } else { 0 },
             digit_table_bytes: 32 * MIB + size / 4,
             is_lean,

@@ -32,8 +32,29 @@ impl<'a> Decoder<'a> {
     pub fn decide(&mut self, chance: u32) -> bool {
         let cut = (self.span * u64::from(chance)) >> 16;
         let yes = self.offset < cut;
-        let skipped = if yes { 0 } else { cut };
-        self.span = if yes { cut } else { self.span - cut };
+        self.narrow(if yes { 0 } else { cut }, if yes { cut } else { self.span - cut });
+        yes
+    }
+
+    /// Decodes one of several choices in a single step. Their `weights`, none of them 0, sum to `total`, at most 2^20.
+    #[inline(always)]
+    pub fn pick(&mut self, weights: &[i16], total: u32) -> usize {
+        let (unit, mut skipped) = (self.span / u64::from(total), 0);
+        for (choice, &weight) in weights[..weights.len() - 1].iter().enumerate() {
+            let span = unit * weight as u64;
+            if self.offset < skipped + span {
+                self.narrow(skipped, span);
+                return choice;
+            }
+            skipped += span;
+        }
+        self.narrow(skipped, self.span - skipped);
+        weights.len() - 1
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, skipped: u64, span: u64) {
+        self.span = span;
         self.offset -= skipped;
         self.low += skipped as u32;
         // All the E1 and E2 steps (equal top bits) and the E3 steps after them (01 against 10), at once.
@@ -42,7 +63,6 @@ impl<'a> Decoder<'a> {
         self.low = (self.low << steps) & (u32::MAX >> 1);
         self.span <<= steps;
         self.shift_in(steps);
-        yes
     }
 
     /// Decodes one of `count` choices by halving them. `before(i)` is the weight of those before `i`; none weighs 0.

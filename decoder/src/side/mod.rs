@@ -6,4 +6,5 @@ pub mod echo_model;
 pub mod link_model;
 pub mod model;
 pub mod noise_model;
+pub mod rare_model;
 mod tokens;

@@ -30,7 +30,7 @@ pub trait SideModel: Sized + Send + 'static {
     const SHARED_STREAMS: usize = 0;
 
     /// An upper bound on the bytes that one lane's model takes. Refuses a brief that breaks a rule of the model.
-    fn memory(brief: Brief) -> Result<usize>;
+    fn memory(brief: Brief) -> Result<u64>;
 
     fn start(brief: Brief) -> Result<Self>;
 

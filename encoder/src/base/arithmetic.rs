@@ -29,7 +29,23 @@ impl Encoder {
         debug_assert!(0 < chance && chance < ONE);
         let cut = (self.span * u64::from(chance)) >> 16;
         let skipped = std::hint::select_unpredictable(yes, 0, cut);
-        self.span = std::hint::select_unpredictable(yes, cut, self.span - cut);
+        self.narrow(skipped, std::hint::select_unpredictable(yes, cut, self.span - cut));
+    }
+
+    /// Codes one of several choices in a single step. Their `weights`, none of them 0, sum to `total`, at most 2^20.
+    #[inline(always)]
+    pub fn pick(&mut self, weights: &[i16], total: u32, choice: usize) {
+        let unit = self.span / u64::from(total);
+        let skipped = unit * weights[..choice].iter().map(|&weight| weight as u64).sum::<u64>();
+        self.narrow(
+            skipped,
+            if choice + 1 < weights.len() { unit * weights[choice] as u64 } else { self.span - skipped },
+        );
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, skipped: u64, span: u64) {
+        self.span = span;
         self.tail += skipped;
         self.low += skipped as u32;
         // All the E1 and E2 steps (equal top bits) and the E3 steps after them (01 against 10), at once.

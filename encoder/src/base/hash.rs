@@ -33,3 +33,16 @@ pub fn top_bits(number: u64, bits: u32) -> usize {
 pub fn place(hash: u32, count: usize) -> usize {
     ((u64::from(hash) * count as u64) >> 32) as usize
 }
+
+/// Hashes two long numbers into one, whose high half can pick a place while its low bits check whose that is.
+#[inline(always)]
+pub fn mix_wide(first: u64, second: u64) -> u64 {
+    let product = (first.rotate_left(27) ^ second).wrapping_mul(GOLDEN_64);
+    product ^ product >> 32
+}
+
+/// Where a long hash falls among `count` places.
+#[inline(always)]
+pub fn place_wide(hash: u64, count: usize) -> usize {
+    place((hash >> 32) as u32, count)
+}

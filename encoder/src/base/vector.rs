@@ -49,6 +49,8 @@ pub trait Vector: Copy {
     fn where_equal(self, left: Self, right: Self) -> Self;
     /// The wrapping sum of all the products.
     fn dot(self, other: Self) -> i32;
+    /// The `dot` with each of sixteen rows, over 2^14 rounded down, and clamped to 16 bits.
+    fn dots(self, rows: &[Row]) -> Self;
 
     #[inline(always)]
     fn splat(number: i32) -> Self {
@@ -141,6 +143,10 @@ impl Vector for Portable {
         let pairs = self.iter().zip(&other);
         pairs.fold(0, |sum, (&a, &b)| sum.wrapping_add(i32::from(a) * i32::from(b)))
     }
+    #[inline(always)]
+    fn dots(self, rows: &[Row]) -> Self {
+        core::array::from_fn(|at| (self.dot(rows[at].0) >> 14).clamp(-32768, 32767) as i16)
+    }
 }
 
 /// Work that can run on either path. `run` and all that it calls must be `#[inline(always)]`, so that they are
@@ -175,7 +181,7 @@ mod avx2 {
     //! SAFETY, for every block here: `Avx2` is private and only `run` names it, so AVX2 is present. The transmutes are
     //! between plain 32-byte values.
 
-    use super::{Vector, Vectorised};
+    use super::{Row, Vector, Vectorised};
     use std::{arch::x86_64::*, mem::transmute};
 
     /// # Safety
@@ -244,6 +250,26 @@ mod avx2 {
                 let four = _mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256::<1>(sums));
                 let two = _mm_add_epi32(four, _mm_shuffle_epi32::<0b1110>(four));
                 _mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32::<1>(two)))
+            }
+        }
+        #[inline(always)]
+        fn dots(self, rows: &[Row]) -> Self {
+            unsafe {
+                // Each of these has a half of four sums in each of its own halves.
+                let mut fours = [_mm256_setzero_si256(); 4];
+                for (at, four) in fours.iter_mut().enumerate() {
+                    let mut sums = [*four; 4];
+                    for (step, sum) in sums.iter_mut().enumerate() {
+                        *sum = _mm256_madd_epi16(self.0, Self::load(rows[4 * at + step].0).0);
+                    }
+                    *four = _mm256_hadd_epi32(_mm256_hadd_epi32(sums[0], sums[1]), _mm256_hadd_epi32(sums[2], sums[3]));
+                }
+                for at in 0..2 {
+                    let lows = _mm256_permute2x128_si256::<0x20>(fours[at], fours[at + 2]);
+                    let highs = _mm256_permute2x128_si256::<0x31>(fours[at], fours[at + 2]);
+                    fours[at] = _mm256_srai_epi32::<14>(_mm256_add_epi32(lows, highs));
+                }
+                Self(_mm256_packs_epi32(fours[0], fours[1]))
             }
         }
     }

@@ -16,6 +16,8 @@ pub struct Facts {
     pub digits: usize,
     /// Whether it has links enough to repay their model.
     pub has_links: bool,
+    /// Whether most of its letters are ASCII.
+    pub is_latin: bool,
 }
 
 /// What a side model knows of its block.
@@ -52,8 +54,9 @@ pub trait SideModel: Sized + Send + Sync + 'static {
         None
     }
 
-    /// Takes its things out of the pieces of a lane. For each, returns what is left, how many there were, and those.
-    fn take(&self, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)>;
+    /// Takes its things out of the pieces of a lane, which begins with the block's piece number `first`. For each,
+    /// returns what is left, how many there were, and those.
+    fn take(&self, first: usize, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)>;
 
     fn start(&self, lane_bytes: usize) -> Self::Predictor;
 

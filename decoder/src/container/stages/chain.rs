@@ -25,7 +25,7 @@ type Restore = Box<dyn FnMut(Path, &mut Decoder, &mut Vec<u8>) -> usize + Send>;
 /// A side model, whichever it is.
 pub struct ChainStage {
     shared_streams: usize,
-    memory: fn(Brief) -> Result<usize>,
+    memory: fn(Brief) -> Result<u64>,
     start: fn(Brief) -> Result<Restore>,
 }
 
@@ -86,7 +86,7 @@ pub fn plan<'a>(body: &'a [u8], stages: &'static [ChainStage], edition: Edition)
     let (mut sides, mut lane_memory) = (Vec::new(), (MEMORY_PER_LANE + 2 * layout.size.min(PIECE)) as u64);
     for (payload, stage) in payloads[2..].iter().zip(stages).filter(|(payload, _)| !payload.is_empty()) {
         let side = Side::parse(payload, stage, &layout, edition)?;
-        lane_memory += ((stage.memory)(side.brief)? + MEMORY_PER_BYTE * layout.size.min(PIECE)) as u64;
+        lane_memory += (stage.memory)(side.brief)? + (MEMORY_PER_BYTE * layout.size.min(PIECE)) as u64;
         sides.push(side);
     }
     let restoring = 2 * layout.size as u64 + layout.lanes().max(1) as u64 * lane_memory;

@@ -8,9 +8,11 @@ use crate::error::Result;
 use crate::side::digit_model::DigitModel;
 use crate::side::echo_model::EchoModel;
 use crate::side::link_model::LinkModel;
+use crate::side::rare_model::RareModel;
 
 pub const STORED: u8 = 0;
 
+const RARE: ChainStage = ChainStage::of::<RareModel>();
 const LINKS: ChainStage = ChainStage::of::<LinkModel>();
 const ECHOES: ChainStage = ChainStage::of::<EchoModel>();
 const DIGITS: ChainStage = ChainStage::of::<DigitModel>();
@@ -44,7 +46,7 @@ pub const MODES: &[(u8, Coding)] = &[
     (1, Coding::DigitModel),
     (2, Coding::Chain(&[LINKS, ECHOES, DIGITS], Edition::First)),
     (2, Coding::Wrapper(sieve::plan)),
-    (3, Coding::Chain(&[LINKS, ECHOES, DIGITS], Edition::Second)),
+    (3, Coding::Chain(&[RARE, LINKS, ECHOES, DIGITS], Edition::Second)),
 ];
 
 /// Whether a block in this mode can have this version, whatever its body.

@@ -21,9 +21,9 @@ const STRIDE: usize = 1 << 20;
 pub struct DigitModel(Predictor);
 
 impl SideModel for DigitModel {
-    fn memory(brief: Brief) -> Result<usize> {
+    fn memory(brief: Brief) -> Result<u64> {
         require(brief.count <= brief.size && allows(brief.count, brief.lanes, brief.setting))?;
-        Ok(memory(brief.setting))
+        Ok(memory(brief.setting) as u64)
     }
 
     fn start(brief: Brief) -> Result<Self> {

@@ -1,6 +1,7 @@
 //! The buckets: for each context, the last few words that were seen there.
 
-use crate::base::hash::place;
+use crate::base::hash::{mix, place};
+use crate::base::variant::Edition;
 use crate::base::vector::prefetch;
 use alloc::{vec, vec::Vec};
 
@@ -11,41 +12,65 @@ const TAG_BITS: u32 = u16::BITS;
 const ALL_TAG_BITS: u32 = DEPTH as u32 * TAG_BITS;
 const TAGS: u64 = (1 << ALL_TAG_BITS) - 1;
 
-pub struct Buckets(Vec<u64>);
+pub struct Buckets {
+    buckets: Vec<u64>,
+    /// The bits of a context's `origin` that go into its check. A large table's index uses nearly all of the hash, so
+    /// that alone tells few contexts apart; but the first edition has nothing else.
+    origin_bits: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Context {
+    pub hash: u32,
+    /// One of the two numbers that were hashed. Two contexts with the same hash differ in both.
+    origin: u32,
+}
+
+impl Context {
+    #[inline(always)]
+    pub fn of(origin: u32, other: u32) -> Self {
+        Self { hash: mix(origin, other), origin }
+    }
+}
 
 /// The tags of a bucket's words, the latest lowest.
 #[derive(Clone, Copy)]
 pub struct Tags(u64);
 
-/// The bits that tell whose a bucket is, in their place: as many of the context's lowest as fit above the tags.
-#[inline(always)]
-fn check(context: u32) -> u64 {
-    u64::from(context) << ALL_TAG_BITS
-}
-
 impl Buckets {
-    pub fn new(count: usize) -> Self {
-        Self(vec![0; count])
+    pub fn new(count: usize, edition: Edition) -> Self {
+        Self { buckets: vec![0; count], origin_bits: if edition == Edition::First { 0 } else { u32::MAX } }
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, context: u32) {
-        prefetch(&self.0, place(context, self.0.len()));
+    fn place(&self, context: Context) -> usize {
+        place(context.hash, self.buckets.len())
+    }
+
+    /// The bits that tell whose a bucket is, in their place above the tags.
+    #[inline(always)]
+    fn check(&self, context: Context) -> u64 {
+        u64::from(context.hash ^ (context.origin & self.origin_bits) >> 16) << ALL_TAG_BITS
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, context: Context) {
+        prefetch(&self.buckets, self.place(context));
     }
 
     /// The tags in a context's bucket: none, if another context has taken it.
     #[inline(always)]
-    pub fn get(&self, context: u32) -> Tags {
-        let bucket = self.0[place(context, self.0.len())];
-        let is_ours = bucket & !TAGS == check(context);
+    pub fn get(&self, context: Context) -> Tags {
+        let bucket = self.buckets[self.place(context)];
+        let is_ours = bucket & !TAGS == self.check(context);
         Tags((bucket & TAGS) * u64::from(is_ours))
     }
 
     /// Puts a word first in a context's bucket, and pushes the last one out.
     #[inline(always)]
-    pub fn note(&mut self, context: u32, tag: u16) {
-        let (place, older) = (place(context, self.0.len()), self.get(context).0 << TAG_BITS & TAGS);
-        self.0[place] = check(context) | older | u64::from(tag);
+    pub fn note(&mut self, context: Context, tag: u16) {
+        let (place, older) = (self.place(context), self.get(context).0 << TAG_BITS & TAGS);
+        self.buckets[place] = self.check(context) | older | u64::from(tag);
     }
 }
 

@@ -1,5 +1,6 @@
 //! What the echo model knows about a place in the text, and about a word that could stand there.
 
+use super::buckets::Context;
 use super::piece::{Around, PLAIN};
 use crate::base::counted::counted;
 use crate::base::feature::named;
@@ -19,7 +20,7 @@ const MOST_HEAT: u32 = 1 << 14;
 #[derive(Clone, Copy, Default)]
 pub struct Place {
     pub at: usize,
-    pub contexts: [u32; CONTEXTS],
+    pub contexts: [Context; CONTEXTS],
     pub signs: [i16; SIGNS],
 }
 
@@ -68,21 +69,21 @@ impl Word {
 counted! {
     /// The contexts whose buckets propose words.
     #[inline(always)]
-    pub fn contexts(around: Around) -> [u32; CONTEXTS] {
+    pub fn contexts(around: Around) -> [Context; CONTEXTS] {
         let Around { third_before, second_before, before, this, after, second_after } = around;
-        let (left, right) = (mix(before.word, this.gap), mix(after.mask, !after.gap));
-        let two_left = mix(left, second_before.word);
+        let (left, right) = (Context::of(before.word, this.gap), Context::of(after.mask, !after.gap));
+        let two_left = Context::of(left.hash, second_before.word);
         [
             // The word before, the word after, and both, each with its gap.
             named("left", left),
             named("right", right),
-            named("both-sides", mix(left, right)),
+            named("both-sides", Context::of(left.hash, right.hash)),
             // Longer phrases.
             named("two-left", two_left),
-            named("three-left", mix(two_left ^ before.gap, third_before.word)),
-            named("two-right", mix(right ^ second_after.gap, second_after.mask)),
+            named("three-left", Context::of(two_left.hash ^ before.gap, third_before.word)),
+            named("two-right", Context::of(right.hash ^ second_after.gap, second_after.mask)),
             // The plain words around it, whatever the others are.
-            named("frame", mix(mix(before.mask ^ this.gap, second_before.mask), right ^ this.capital)),
+            named("frame", Context::of(mix(before.mask ^ this.gap, second_before.mask), right.hash ^ this.capital)),
         ]
     }
 

@@ -30,13 +30,13 @@ impl SideModel for EchoModel {
     /// The list of plain words.
     const SHARED_STREAMS: usize = 1;
 
-    fn memory(Brief { lane_bytes, setting, .. }: Brief) -> Result<usize> {
-        Ok((5 << 18) + 128 * settings::remembered(lane_bytes) + 16 * Settings(setting).buckets(lane_bytes))
+    fn memory(Brief { lane_bytes, setting, .. }: Brief) -> Result<u64> {
+        Ok(((5 << 18) + 128 * settings::remembered(lane_bytes) + 16 * Settings(setting).buckets(lane_bytes)) as u64)
     }
 
     fn start(brief: Brief) -> Result<Self> {
         let plain = read_plain(brief.shared_stream)?;
-        Ok(Self { predictor: Predictor::new(brief.lane_bytes, Settings(brief.setting)), plain })
+        Ok(Self { predictor: Predictor::new(brief.lane_bytes, Settings(brief.setting), brief.edition), plain })
     }
 
     #[inline(always)]

@@ -11,6 +11,7 @@ use super::settings::{Settings, remembered};
 use crate::base::feature::named;
 use crate::base::hash::{mix, place, scatter};
 use crate::base::logarithm::worn;
+use crate::base::variant::Edition;
 use crate::base::vector::{Row, Vector, prefetch};
 use crate::side::tokens::{MARGIN, Token, eight, seeds};
 use alloc::{vec, vec::Vec};
@@ -76,7 +77,7 @@ pub struct Predictor {
 
 impl Predictor {
     /// A predictor for a lane of so many `bytes`.
-    pub fn new(bytes: usize, settings: Settings) -> Self {
+    pub fn new(bytes: usize, settings: Settings, edition: Edition) -> Self {
         let slots = settings.slots();
         Self {
             recent: Recent::new(slots),
@@ -84,7 +85,7 @@ impl Predictor {
             words: vec![Word::default(); slots],
             former_words: vec![Word::default(); remembered(bytes)],
             shelves: Shelves::new(slots),
-            buckets: Buckets::new(settings.buckets(bytes)),
+            buckets: Buckets::new(settings.buckets(bytes), edition),
             proposals: Proposals::new(slots),
             parts: vec![Part::default(); remembered(bytes)],
             habits: vec![[Row::default(); 256]; HABITS],

@@ -1,6 +1,6 @@
 //! The network that corrects the scores of the few recent words that the buckets propose.
 
-use super::buckets::{Buckets, DEPTH};
+use super::buckets::{Buckets, Context, DEPTH};
 use super::features::{self, CONTEXTS, OWN, SHARED, Word};
 use super::odds::Odds;
 use super::recent::Recent;
@@ -50,7 +50,7 @@ impl Proposals {
 
     /// Lists the recent words in the buckets of `contexts`. Returns how many words each bucket has, recent or not.
     #[inline(always)]
-    pub fn gather(&mut self, contexts: [u32; CONTEXTS], buckets: &Buckets, recent: &Recent) -> [u32; CONTEXTS] {
+    pub fn gather(&mut self, contexts: [Context; CONTEXTS], buckets: &Buckets, recent: &Recent) -> [u32; CONTEXTS] {
         let (mut fills, mut found, mut count) = ([0; CONTEXTS], [(0, 0); u32::BITS as usize], 0);
         for context in 0..CONTEXTS {
             let tags = buckets.get(contexts[context]);

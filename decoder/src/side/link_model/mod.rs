@@ -16,9 +16,9 @@ use predictor::{Predictor, table_lengths};
 pub struct LinkModel(Predictor);
 
 impl SideModel for LinkModel {
-    fn memory(brief: Brief) -> Result<usize> {
+    fn memory(brief: Brief) -> Result<u64> {
         let (rows, histories) = table_lengths(brief.lane_bytes);
-        Ok((1 << 19) + 32 * rows + 2 * histories)
+        Ok(((1 << 19) + 32 * rows + 2 * histories) as u64)
     }
 
     fn start(brief: Brief) -> Result<Self> {

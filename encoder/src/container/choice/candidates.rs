@@ -42,14 +42,12 @@ pub fn of(survey: &Survey, recipe: &Recipe, host: &dyn Host) -> Vec<Mode> {
 }
 
 fn modes_for(survey: &Survey, recipe: &Recipe, host: &dyn Host) -> Vec<Mode> {
-    let outlook = if Mode::Echo.is_in(recipe.format) {
-        survey.words().outlook(recipe.length, survey.has_links())
-    } else {
-        Outlook::Poor
-    };
+    // The latest chain that the format has.
+    let chain = Mode::coded().rfind(|mode| mode.is_chain() && mode.is_in(recipe.format));
+    let outlook = chain.map_or(Outlook::Poor, |_| survey.words().outlook(recipe.length, survey.has_links()));
     // Echoes gain more than the digit model can lose, unless digits are much of the block.
     if outlook == Outlook::Good && survey.digits() <= survey.content.len() / 16 {
-        return vec![Mode::Echo];
+        return Vec::from_iter(chain);
     }
     let mut modes = match recipe.trial {
         _ if survey.digits() == 0 => vec![Mode::None],
@@ -59,8 +57,8 @@ fn modes_for(survey: &Survey, recipe: &Recipe, host: &dyn Host) -> Vec<Mode> {
     };
     match outlook {
         Outlook::Poor => {}
-        Outlook::Good if modes.contains(&Mode::Model) => modes = vec![Mode::Echo],
-        _ => modes.push(Mode::Echo),
+        Outlook::Good if modes.contains(&Mode::Model) => modes = Vec::from_iter(chain),
+        _ => modes.extend(chain),
     }
     modes
 }

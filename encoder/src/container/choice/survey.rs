@@ -59,7 +59,11 @@ impl<'a> Survey<'a> {
     }
 
     pub fn into_block(self) -> Block<'a> {
-        Block { facts: Facts { digits: self.digits(), has_links: self.has_links() }, content: Arc::new(self.content) }
+        let is_latin = self.frequencies()[128..].iter().sum::<u32>() as usize <= self.content.len() / 4;
+        Block {
+            facts: Facts { digits: self.digits(), has_links: self.has_links(), is_latin },
+            content: Arc::new(self.content),
+        }
     }
 }
 

@@ -94,7 +94,8 @@ fn take<'a, M: SideModel>(text: &mut Vec<Piece>, chain: &'a Chain) -> Job<'a> {
     let model = M::plan(text, &chain.brief);
     let (mut count, mut lanes) = (0, Vec::new());
     if let Some(model) = &model {
-        let taken: Vec<_> = text.par_drain(..).chunks(chain.lane_pieces).map(|lane| model.take(lane)).collect();
+        let take = |(index, lane)| model.take(index * chain.lane_pieces, lane);
+        let taken: Vec<_> = text.par_drain(..).chunks(chain.lane_pieces).enumerate().map(take).collect();
         for lane in taken {
             let (rest, counts, taken): (Vec<_>, Vec<_>, Vec<_>) = lane.into_iter().collect();
             text.extend(rest);

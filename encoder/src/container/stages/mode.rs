@@ -6,10 +6,12 @@ use crate::options::Transform;
 use crate::side::digit_model::DigitModel;
 use crate::side::echo_model::EchoModel;
 use crate::side::link_model::LinkModel;
+use crate::side::rare_model::RareModel;
 
 const DIGITS: ChainStage = ChainStage::of::<DigitModel>();
 const ECHOES: ChainStage = ChainStage::of::<EchoModel>();
 const LINKS: ChainStage = ChainStage::of::<LinkModel>();
+const RARE: ChainStage = ChainStage::of::<RareModel>();
 
 /// A mode's line in the table.
 pub struct Line {
@@ -75,7 +77,7 @@ modes! {
     Paper  = 5: 1, Some(Transform::Paper),  Coding::Split(Digits::Buckets { sorted: true, packed: true });
     Model  = 6: 1, Some(Transform::Model),  Coding::Split(Digits::Model);
     Echo   = 7: 2, Some(Transform::Echo),   Coding::Chain(&[DIGITS, ECHOES, LINKS], Edition::First);
-    Rare   = 9: 3, Some(Transform::Rare),   Coding::Chain(&[DIGITS, ECHOES, LINKS], Edition::Second);
+    Rare   = 9: 3, Some(Transform::Rare),   Coding::Chain(&[DIGITS, ECHOES, LINKS, RARE], Edition::Second);
 }
 
 impl Mode {

@@ -40,7 +40,7 @@ impl SideModel for DigitModel {
         self.scale
     }
 
-    fn take(&self, lane: Vec<Piece>) -> Vec<(Piece, usize, Piece)> {
+    fn take(&self, _first: usize, lane: Vec<Piece>) -> Vec<(Piece, usize, Piece)> {
         lane.into_par_iter().map(|piece| (main_stream(&piece).into(), count(&piece), piece)).collect()
     }
 

@@ -13,6 +13,7 @@ mod settings;
 
 use crate::base::arithmetic::Encoder;
 use crate::base::feature::show_weights;
+use crate::base::variant::Edition;
 use crate::base::vector::{Row, Vector};
 use crate::host::Stage;
 use crate::recipe;
@@ -25,6 +26,7 @@ use settings::Settings;
 /// The echo model as a stage of a chain.
 pub struct EchoModel {
     settings: Settings,
+    edition: Edition,
     plain_keys: Vec<usize>,
     plain: Plain,
 }
@@ -42,7 +44,12 @@ impl SideModel for EchoModel {
         let recipe::Echoes { slots, doublings, burst } = brief.recipe.echoes;
         let (plain_keys, mut plain) = (finder::plain_words(text, burst), Plain::new());
         plain_keys.iter().for_each(|&key| plain.insert(key));
-        Some(Self { settings: Settings((slots / 128).ilog2() as usize + 4 * doublings), plain_keys, plain })
+        Some(Self {
+            settings: Settings((slots / 128).ilog2() as usize + 4 * doublings),
+            edition: brief.edition,
+            plain_keys,
+            plain,
+        })
     }
 
     fn setting(&self) -> usize {
@@ -53,7 +60,7 @@ impl SideModel for EchoModel {
         Some(finder::list(&self.plain_keys))
     }
 
-    fn take(&self, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)> {
+    fn take(&self, _first: usize, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)> {
         let mut finder = Finder::new(&self.plain, self.settings.slots());
         let take = |piece: Piece| {
             let (text, slots) = finder.take(&piece);
@@ -64,7 +71,7 @@ impl SideModel for EchoModel {
     }
 
     fn start(&self, lane_bytes: usize) -> Predictor {
-        Predictor::new(lane_bytes, self.settings)
+        Predictor::new(lane_bytes, self.settings, self.edition)
     }
 
     #[inline(always)]

@@ -36,7 +36,7 @@ impl SideModel for LinkModel {
         self.short
     }
 
-    fn take(&self, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)> {
+    fn take(&self, _first: usize, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)> {
         let take = |piece: Piece| {
             let (text, places) = strip(&piece, self.short);
             let text = Piece::new(text);

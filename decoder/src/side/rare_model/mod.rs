@@ -1,0 +1,73 @@
+//! The rare-word model: spells the word that each placeholder stands for, from the text on both sides.
+
+mod alphabet;
+mod features;
+mod jury;
+mod leanings;
+mod predictor;
+mod recall;
+mod scores;
+mod settings;
+mod speller;
+mod tallies;
+
+use crate::base::arithmetic::Decoder;
+use crate::base::vector::Vector;
+use crate::error::{Result, require};
+use crate::side::model::{Brief, PIECE, SideModel};
+use crate::side::tokens::Token;
+use alloc::vec::Vec;
+use predictor::{Coder, Predictor};
+use settings::Settings;
+
+pub struct RareModel(Predictor);
+
+fn settings(brief: Brief) -> Settings {
+    Settings::new(brief.setting, brief.count / brief.lanes.max(1), brief.lane_bytes)
+}
+
+impl SideModel for RareModel {
+    fn memory(brief: Brief) -> Result<u64> {
+        require(brief.setting < 2)?;
+        let settings = settings(brief);
+        Ok((1 << 20) + 8 * settings.tallies() as u64 + 64 * settings.sightings() as u64 + 96 * settings.rows() as u64)
+    }
+
+    fn start(brief: Brief) -> Result<Self> {
+        Ok(Self(Predictor::new(settings(brief))))
+    }
+
+    #[inline(always)]
+    fn restore<V: Vector>(&mut self, coder: &mut Decoder, out: &mut Vec<u8>) -> usize {
+        let text = core::mem::replace(out, Vec::with_capacity(2 * out.len()));
+        let mut reader = Reader { coder, text: &text, out, copied: 0, count: 0 };
+        self.0.code::<V>(&text, &mut reader);
+        reader.out.extend_from_slice(&text[reader.copied..]);
+        reader.count
+    }
+}
+
+/// Copies `text` to `out`, with words for its placeholders.
+struct Reader<'a, 'b> {
+    coder: &'a mut Decoder<'b>,
+    text: &'a [u8],
+    out: &'a mut Vec<u8>,
+    copied: usize,
+    count: usize,
+}
+
+impl Coder for Reader<'_, '_> {
+    #[inline(always)]
+    fn symbol(&mut self, weights: &[i16], total: u32) -> u8 {
+        self.coder.pick(weights, total) as u8
+    }
+
+    #[inline(always)]
+    fn word(&mut self, placeholder: Token, word: &[u8]) -> bool {
+        self.out.extend_from_slice(&self.text[self.copied..placeholder.start as usize]);
+        self.out.extend_from_slice(word);
+        (self.copied, self.count) = (placeholder.end as usize, self.count + 1);
+        // A piece that is too long will be refused, so a forged one need not be finished.
+        self.out.len() <= PIECE
+    }
+}

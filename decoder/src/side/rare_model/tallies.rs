@@ -1,0 +1,80 @@
+//! The tallies: for each context, the last few different symbols that came next, and how often each did.
+
+use super::alphabet::SYMBOL_BITS;
+use crate::base::hash::place_wide;
+use crate::base::vector::prefetch;
+use alloc::{vec, vec::Vec};
+
+/// The entries in a tally.
+pub const ENTRIES: usize = 5;
+const ENTRY_BITS: u32 = 8 * ENTRIES as u32;
+const ALL_ENTRIES: u64 = (1 << ENTRY_BITS) - 1;
+const TIME_BITS: u32 = 13;
+const CHECK_SHIFT: u32 = ENTRY_BITS + TIME_BITS;
+/// A one in each entry.
+const EACH: u64 = ALL_ENTRIES / 255;
+/// A count has three bits, so a higher one rises less often: in so many of 256 draws.
+const RISES: [u32; 8] = [256, 256, 256, 128, 80, 40, 16, 0];
+
+/// Each has a tally, then the time when that last changed, and above them the low bits of its context.
+pub struct Tallies(Vec<u64>);
+
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    /// A byte for each, the latest lowest: a symbol, and above it a count from 1 up.
+    entries: u64,
+    /// How long ago it changed. The clock wraps, but few old tallies then seem young.
+    pub age: u32,
+}
+
+impl Tallies {
+    pub fn new(count: usize) -> Self {
+        Self(vec![0; count])
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, context: u64) {
+        prefetch(&self.0, place_wide(context, self.0.len()));
+    }
+
+    /// A context's tally: an empty one, if another context has taken its place.
+    #[inline(always)]
+    pub fn get(&self, context: u64, now: u32) -> Tally {
+        let slot = self.0[place_wide(context, self.0.len())] ^ context << CHECK_SHIFT;
+        let age = now.wrapping_sub((slot >> ENTRY_BITS) as u32) % (1 << TIME_BITS);
+        Tally { entries: (slot & ALL_ENTRIES) * u64::from(slot >> CHECK_SHIFT == 0), age }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, context: u64, tally: Tally, now: u32) {
+        let place = place_wide(context, self.0.len());
+        self.0[place] = context << CHECK_SHIFT | u64::from(now % (1 << TIME_BITS)) << ENTRY_BITS | tally.entries;
+    }
+}
+
+impl Tally {
+    #[inline(always)]
+    pub fn length(self) -> u32 {
+        (u64::BITS - self.entries.leading_zeros()).div_ceil(8)
+    }
+
+    /// The symbol and the count of the entry that has `rank` later ones.
+    #[inline(always)]
+    pub fn entry(self, rank: usize) -> (u8, u32) {
+        let entry = (self.entries >> (8 * rank)) as u8;
+        (entry % 32, u32::from(entry >> SYMBOL_BITS))
+    }
+
+    /// Puts `symbol` first, and says whether it is new. `draw` is below 256.
+    #[inline(always)]
+    pub fn note(&mut self, symbol: u8, draw: u32) -> bool {
+        // All the entries are compared at once, in their top bits. An empty one may match, and has a count of 0.
+        let differences = self.entries & (EACH * 31) ^ (EACH * u64::from(symbol));
+        let rank = (!(differences + EACH * 127) & (EACH * 128) | 1 << ENTRY_BITS).trailing_zeros() / 8;
+        let (count, later) = (self.entry(rank as usize).1, (1 << (8 * rank)) - 1);
+        let entry = (count + u32::from(draw < RISES[count as usize])) << SYMBOL_BITS | u32::from(symbol);
+        self.entries =
+            (self.entries & !(later << 8 | 255) | (self.entries & later) << 8 | u64::from(entry)) & ALL_ENTRIES;
+        count == 0
+    }
+}

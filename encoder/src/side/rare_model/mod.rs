@@ -1,0 +1,98 @@
+//! The rare-word model: takes the words with few uses out of the text, and spells each from the text on both sides.
+
+mod alphabet;
+mod features;
+mod finder;
+mod jury;
+mod leanings;
+mod predictor;
+mod recall;
+mod scores;
+mod settings;
+mod speller;
+mod tallies;
+
+use crate::base::arithmetic::Encoder;
+use crate::base::feature::{show_weights, without};
+use crate::base::vector::{Row, Vector};
+use crate::host::Stage;
+use crate::side::model::{Brief, Piece, SideModel};
+use crate::side::tokens::Token;
+use predictor::{Coder, Predictor};
+use rayon::prelude::*;
+use scores::WEAR;
+use settings::Settings;
+
+/// The rare-word model as a stage of a chain.
+pub struct RareModel {
+    starts: finder::Starts,
+    setting: usize,
+    settings: Settings,
+}
+
+impl SideModel for RareModel {
+    const NAME: &str = "rare";
+    const STAGE: Stage = Stage::RareWords;
+    const COST: [f64; 2] = [40.0, 0.0];
+
+    /// The piece with placeholders for its rare words, and their symbols.
+    type Taken = (Piece, Vec<u8>);
+    type Predictor = Predictor;
+
+    fn plan(text: &[Piece], brief: &Brief) -> Option<Self> {
+        let rare = brief.recipe.rare.filter(|_| !without("rare"))?;
+        let starts = finder::find(text, rare.most_weight, !brief.facts.is_latin);
+        let (setting, words) = (usize::from(rare.is_thorough), starts.iter().map(Vec::len).sum::<usize>());
+        Some(Self { starts, setting, settings: Settings::new(setting, words / brief.lanes.max(1), brief.lane_bytes) })
+    }
+
+    fn setting(&self) -> usize {
+        self.setting
+    }
+
+    fn take(&self, first: usize, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)> {
+        let take = |(piece, starts): (Piece, &Vec<u32>)| {
+            let (text, symbols) = finder::take(&piece, starts);
+            let text = Piece::new(text);
+            (text.clone(), starts.len(), (text, symbols))
+        };
+        lane.into_par_iter().zip(&self.starts[first..]).map(take).collect()
+    }
+
+    fn start(&self, _lane_bytes: usize) -> Predictor {
+        Predictor::new(self.settings)
+    }
+
+    #[inline(always)]
+    fn code<V: Vector>(&self, predictor: &mut Predictor, coder: &mut Encoder, (text, symbols): &Self::Taken) {
+        predictor.code::<V>(text, &mut Writer { coder, symbols: symbols.iter() });
+    }
+
+    fn show_weights(predictor: &Predictor) {
+        let without_wear = |row: [i16; 16]| Row(core::array::from_fn(|at| if at == WEAR { 0 } else { row[at] }));
+        let leanings = predictor.leanings.rows.iter().flat_map(|row| [Row(row.0[0]), without_wear(row.0[1])]);
+        show_weights("rare leanings", leanings);
+        show_weights("rare hints", predictor.speller.rows.iter().map(|row| without_wear(row.0)));
+        show_weights("rare heads", &predictor.speller.heads);
+        show_weights("rare jury", predictor.jury.rows.iter());
+    }
+}
+
+struct Writer<'a> {
+    coder: &'a mut Encoder,
+    symbols: std::slice::Iter<'a, u8>,
+}
+
+impl Coder for Writer<'_> {
+    #[inline(always)]
+    fn symbol(&mut self, weights: &[i16], total: u32) -> u8 {
+        let symbol = *self.symbols.next().expect("a placeholder has a word");
+        self.coder.pick(weights, total, symbol.into());
+        symbol
+    }
+
+    #[inline(always)]
+    fn word(&mut self, _placeholder: Token, _word: &[u8]) -> bool {
+        true
+    }
+}
