@@ -113,7 +113,7 @@ pub struct Echoes {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rare {
-    /// A word is rare if its uses weigh no more than this: 1 each with a capital, and 10 without.
+    /// A word is rare if its uses weigh no more than this: 1 each with a capital, and 20 without.
     pub most_weight: u16,
     /// Whether the model has all its contexts.
     pub is_thorough: bool,
@@ -157,7 +157,7 @@ impl Recipe {
             most_threads: 1 + size / BYTES_PER_THREAD,
             side_lanes: lanes(tuning, climb(SIDE_LANES, size)),
             echoes: Echoes { slots, doublings, burst: climb(BURSTS, size) },
-            rare: Some(Rare { most_weight: 200, is_thorough: !is_lean }),
+            rare: Some(Rare { most_weight: 400, is_thorough: !is_lean }),
             link_short: if is_lean { 5 } else { 0 },
             digit_table_bytes: 32 * MIB + size / 4,
             is_lean,

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 
 /// A shorter word gains nothing from a placeholder.
-const SHORTEST: usize = 3;
+const SHORTEST: usize = 2;
 /// A use in small letters weighs so many uses with a capital: the BWT knows less about a name than about another word.
-const SMALL_WEIGHT: u16 = 10;
+const SMALL_WEIGHT: u16 = 20;
 /// Words are weighed in a counter for each so many bytes. The few that share one with a common word stay in the text.
 const BYTES_PER_COUNTER: usize = 16;
 
@@ -30,8 +30,8 @@ pub fn find(text: &[Piece], most: u16, only_ascii: bool) -> Starts {
         let (tokens, mut light) = (tokens(piece), Vec::new());
         for &token in &tokens[MARGIN..tokens.len() - MARGIN] {
             let counter = place(token.word & !1, counters) as u32;
-            if token.length() < SHORTEST {
-                light.extend(kind_of(piece, token).map(|_| (token.start, counters as u32)));
+            if kind_of(piece, token).is_some() {
+                light.push((token.start, counters as u32));
             } else if is_light(counter) && may_go(piece, token, only_ascii) {
                 let weight = if token.capital() > 0 { 1 } else { SMALL_WEIGHT };
                 _ = weights[counter as usize].fetch_update(Relaxed, Relaxed, |sum| Some(sum.saturating_add(weight)));
@@ -47,7 +47,9 @@ pub fn find(text: &[Piece], most: u16, only_ascii: bool) -> Starts {
 
 fn may_go(text: &[u8], token: Token, only_ascii: bool) -> bool {
     let word = &text[token.start as usize..token.end as usize];
-    word.len() <= LONGEST && !word.iter().all(u8::is_ascii_digit) && (word.is_ascii() || !only_ascii)
+    (SHORTEST..=LONGEST).contains(&word.len())
+        && !word.iter().all(u8::is_ascii_digit)
+        && (word.is_ascii() || !only_ascii)
 }
 
 /// The piece with a placeholder for the word at each of `starts`, and the symbols of those words.
@@ -82,14 +84,14 @@ mod tests {
     }
 
     #[test]
-    fn a_name_may_have_ten_times_the_uses_of_another_word() {
-        assert_eq!(rest("one two two Six Six Six", 10, false), "qy two two Qy Qy Qy");
+    fn a_name_may_have_twenty_times_the_uses_of_another_word() {
+        assert_eq!(rest("one two two Six Six Six", 20, false), "qy two two Qy Qy Qy");
     }
 
     #[test]
     fn short_and_long_words_and_numbers_stay_and_placeholders_always_go() {
         let long = "a".repeat(LONGEST + 1);
-        assert_eq!(rest(&format!("ab 9999 {long} 99th émigré"), 100, false), format!("ab 9999 {long} qw qw"));
+        assert_eq!(rest(&format!("a 9999 {long} 99th émigré"), 100, false), format!("a 9999 {long} qw qw"));
         assert_eq!(rest("émigré exile", 100, true), "émigré qy");
         assert_eq!(find(&[b"qy Qy qw Qw qy".to_vec().into()], 0, true), [[0, 3, 6, 12]]);
     }
