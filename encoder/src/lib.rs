@@ -38,5 +38,7 @@ pub use container::frame::{encode, encode_stream};
 pub use container::stages::workload::{Load, workload};
 pub use error::{Error, Result};
 pub use host::{Host, Quiet, Stage};
-pub use options::{DEFAULT_BLOCK_SIZE, Effort, LATEST_FORMAT, MAX_BLOCK_SIZE, MAX_LANES, Options, Transform};
+pub use options::{
+    BEST_LEVEL, DEFAULT_BLOCK_SIZE, DEFAULT_LEVEL, Effort, LATEST_FORMAT, MAX_BLOCK_SIZE, MAX_LANES, Options, Transform,
+};
 pub use side::decomposition::{Stream, split};

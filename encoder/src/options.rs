@@ -5,10 +5,14 @@ use std::{fmt, str::FromStr};
 
 /// The most bytes in a block: 2047 MiB.
 pub const MAX_BLOCK_SIZE: u64 = 2047 << 20;
-/// The bytes in a block unless [`Options::block_size`] says otherwise: 1 GiB, so that enwik9 is one block.
+/// The bytes in a block at the default level and above: 1 GiB, so that enwik9 is one block.
 pub const DEFAULT_BLOCK_SIZE: u64 = 1 << 30;
 /// The latest format that this library writes.
 pub const LATEST_FORMAT: u8 = 3;
+/// The level unless [`Options::level`] says otherwise.
+pub const DEFAULT_LEVEL: u8 = 6;
+/// The highest level, which [`Options::best`] asks for.
+pub const BEST_LEVEL: u8 = 9;
 /// The most lanes in a block.
 pub const MAX_LANES: usize = 64;
 
@@ -107,13 +111,13 @@ impl FromStr for Effort {
     }
 }
 
-/// The choices that trade size against time. One that is not made follows the size of each stream.
-#[derive(Clone, Copy, Debug, Default)]
+/// The choices that trade size against time. One that is not made follows the level and the size.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
+    pub level: u8,
     pub lanes: Option<usize>,
     pub effort: Option<Effort>,
-    /// Whether size counts far more than time.
-    pub best: bool,
+    pub block_size: Option<usize>,
 }
 
 /// How to encode. Every choice but the number of threads can change the archive.
@@ -131,7 +135,6 @@ pub struct Options {
     pub(crate) format: u8,
     pub(crate) threads: Option<usize>,
     pub(crate) tuning: Tuning,
-    pub(crate) block_size: usize,
     pub(crate) memory_limit: Option<u64>,
 }
 
@@ -141,8 +144,7 @@ impl Default for Options {
             transform: Transform::Auto,
             format: LATEST_FORMAT,
             threads: None,
-            tuning: Tuning::default(),
-            block_size: DEFAULT_BLOCK_SIZE as usize,
+            tuning: Tuning { level: DEFAULT_LEVEL, lanes: None, effort: None, block_size: None },
             memory_limit: None,
         }
     }
@@ -168,12 +170,22 @@ impl Options {
         options.check().map(|()| options)
     }
 
+    /// Sets the level, from 1, which is quickest and needs the least memory, to [`BEST_LEVEL`].
+    ///
+    /// It stands for a block size, lanes and models. Any of those that is set by name wins over it.
+    pub fn level(self, level: u8) -> Result<Self> {
+        if !(1..=BEST_LEVEL).contains(&level) {
+            return Err(Error::Invalid(format!("the level must be from 1 to {BEST_LEVEL}")));
+        }
+        Ok(Self { tuning: Tuning { level, ..self.tuning }, ..self })
+    }
+
     /// Asks for the smallest archive: one lane and the largest models, which are slower both ways.
     ///
     /// [`lanes`](Self::lanes) and [`effort`](Self::effort) still apply if they are set.
     #[must_use]
     pub fn best(self) -> Self {
-        Self { tuning: Tuning { best: true, ..self.tuning }, ..self }
+        Self { tuning: Tuning { level: BEST_LEVEL, ..self.tuning }, ..self }
     }
 
     /// Sets the most threads that work at once: 1 or more. The default is one for each processor.
@@ -200,14 +212,14 @@ impl Options {
         Self { tuning: Tuning { effort: Some(effort), ..self.tuning }, ..self }
     }
 
-    /// Sets the bytes in a block, from 1 to [`MAX_BLOCK_SIZE`]. The default is [`DEFAULT_BLOCK_SIZE`].
+    /// Sets the bytes in a block, from 1 to [`MAX_BLOCK_SIZE`]. The default follows the level.
     ///
     /// Larger blocks compress better. Memory follows the block, or the input if that is smaller.
     pub fn block_size(self, bytes: u64) -> Result<Self> {
         if !(1..=MAX_BLOCK_SIZE).contains(&bytes) {
             return Err(Error::Invalid(format!("the block size must be from 1 byte to {} MiB", MAX_BLOCK_SIZE >> 20)));
         }
-        Ok(Self { block_size: bytes as usize, ..self })
+        Ok(Self { tuning: Tuning { block_size: Some(bytes as usize), ..self.tuning }, ..self })
     }
 
     /// Keeps the encoder within so many bytes, by smaller blocks and fewer threads. The host gets a warning if it does.
@@ -254,6 +266,7 @@ mod tests {
         let options = Options::default;
         assert_eq!([0, 1].map(|threads| options().threads(threads).is_ok()), [false, true]);
         assert_eq!([0, 1, 64, 65].map(|lanes| options().lanes(lanes).is_ok()), [false, true, true, false]);
+        assert_eq!([0, 1, 9, 10].map(|level| options().level(level).is_ok()), [false, true, true, false]);
         let sizes = [0, 1, MAX_BLOCK_SIZE, MAX_BLOCK_SIZE + 1];
         assert_eq!(sizes.map(|size| options().block_size(size).is_ok()), [false, true, true, false]);
     }

@@ -3,7 +3,7 @@
 //! `docs/recipe.md` has it as one table, which a test holds against this file.
 
 use crate::base::variant::{Edition, Features};
-use crate::options::{Effort, Options, Transform, Tuning};
+use crate::options::{BEST_LEVEL, DEFAULT_BLOCK_SIZE, Effort, Options, Transform, Tuning};
 
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
@@ -23,14 +23,63 @@ const SIDE_LANES: Ladder<usize> = &[(0, 1), (64 * MB, 2), (512 * MB, 4)];
 const BYTES_PER_DIGIT_LANE: usize = 125 * MB;
 const DIGITS_PER_DIGIT_LANE: usize = 4 * MB;
 
-/// From this size on the time is long, and by default a chain gives up what gains the least for its time.
+/// The models of a chain.
+#[derive(Clone, Copy)]
+struct Models {
+    /// The echo model's slots, and how often its buckets are doubled.
+    echoes: Option<(usize, usize)>,
+    link_short: Option<usize>,
+    /// Whether the rare-word model is thorough.
+    rare: Option<bool>,
+}
+
+const DIGITS_ALONE: Models = Models { echoes: None, link_short: None, rare: None };
+const FEW: Models = Models { echoes: Some((128, 0)), link_short: None, rare: None };
+const QUICK: Models = Models { echoes: Some((256, 0)), link_short: Some(5), rare: Some(false) };
+const FULL: Models = Models { echoes: Some((512, 1)), link_short: Some(0), rare: Some(true) };
+const LARGEST: Models = Models { echoes: Some((1024, 3)), link_short: Some(0), rare: Some(true) };
+
+/// What a level stands for. What it leaves open follows the size.
+#[derive(Clone, Copy)]
+struct Level {
+    block_size: usize,
+    /// Without these, the models are `QUICK` where the count model is lean, and otherwise `FULL`.
+    models: Option<Models>,
+    effort: Option<Effort>,
+    walk_lanes: Option<usize>,
+    side_lanes: Option<usize>,
+}
+
+const fn low(block_size: usize, models: Models) -> Level {
+    Level { block_size, models: Some(models), effort: Some(Effort::Normal), walk_lanes: Some(4), side_lanes: Some(1) }
+}
+
+const DEFAULT: Level =
+    Level { block_size: DEFAULT_BLOCK_SIZE as usize, models: None, effort: None, walk_lanes: None, side_lanes: None };
+const HIGH: Level = Level { effort: Some(Effort::High), ..DEFAULT };
+const ONE_LANE: Level = Level { walk_lanes: Some(1), side_lanes: Some(1), ..HIGH };
+const LEVELS: [Level; BEST_LEVEL as usize] = [
+    low(8 * MIB, DIGITS_ALONE),
+    low(16 * MIB, DIGITS_ALONE),
+    low(16 * MIB, FEW),
+    low(32 * MIB, QUICK),
+    low(64 * MIB, QUICK),
+    DEFAULT,
+    HIGH,
+    ONE_LANE,
+    Level { models: Some(LARGEST), ..ONE_LANE },
+];
+
+/// Without an effort, a chain's count model is lean from this size on, since the time is long,
 const LEAN_BLOCK: usize = 32 * MB;
-/// From this size on a stream that is not lean gets the extra features: they gain the most, and lanes share their time.
+/// and any other has the extra features from this size on: they gain the most, and lanes share their time.
 const EXTRA_STREAM: usize = 256 * MB;
 /// Below this size a dictionary costs more than it saves.
 const WORDS_STREAM: usize = 64 * KIB;
 /// The BWT learns little about a word from a short text, so there more words are better off as echoes.
 const BURSTS: Ladder<u64> = &[(0, 2), (4 * MB, 3), (16 * MB, 4), (64 * MB, 5)];
+/// Twice or half of this changes the size by about 0.1%.
+const RARE_WEIGHT: u16 = 400;
 
 /// A smaller block is quick to code whatever it holds, and a wrapper's own fields would weigh on it.
 const WRAPPED_BLOCK: usize = 8 * KIB;
@@ -78,7 +127,7 @@ pub enum Length {
 }
 
 /// How one block is coded.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Recipe {
     pub transform: Transform,
     /// The latest format that the block may have.
@@ -89,16 +138,17 @@ pub struct Recipe {
     pub length: Length,
     pub most_threads: usize,
     pub side_lanes: usize,
-    pub echoes: Echoes,
+    /// A side model without settings does not run.
+    pub echoes: Option<Echoes>,
     pub rare: Option<Rare>,
     /// No link is taken out before a word in small letters of up to so many bytes.
-    pub link_short: usize,
+    pub link_short: Option<usize>,
     /// The most memory for the tables of all the digit model's lanes.
     pub digit_table_bytes: usize,
     /// Whether a chain's main stream gets the lean count model.
     is_lean: bool,
     size: usize,
-    tuning: Tuning,
+    level: Level,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -141,13 +191,9 @@ pub struct Component {
 
 impl Recipe {
     pub fn new(options: &Options, size: usize) -> Self {
-        let Options { transform, format, tuning, .. } = *options;
-        let is_lean = tuning.effort.map_or(size >= LEAN_BLOCK && !tuning.best, |effort| effort == Effort::Normal);
-        let (slots, doublings) = match (tuning.best, is_lean) {
-            (true, _) => (1024, 3),
-            (false, false) => (512, 1),
-            (false, true) => (256, 0),
-        };
+        let (transform, format, level) = (options.transform, options.format, Level::of(options.tuning));
+        let is_lean = level.effort.map_or(size >= LEAN_BLOCK, |effort| effort == Effort::Normal);
+        let models = level.models.unwrap_or(if is_lean { QUICK } else { FULL });
         Self {
             transform,
             format,
@@ -155,14 +201,14 @@ impl Recipe {
             trial: climb(TRIALS, size),
             length: climb(LENGTHS, size),
             most_threads: 1 + size / BYTES_PER_THREAD,
-            side_lanes: lanes(tuning, climb(SIDE_LANES, size)),
-            echoes: Echoes { slots, doublings, burst: climb(BURSTS, size) },
-            rare: Some(Rare { most_weight: 400, is_thorough: !is_lean }),
-            link_short: if is_lean { 5 } else { 0 },
+            side_lanes: level.side_lanes.unwrap_or(climb(SIDE_LANES, size)),
+            echoes: models.echoes.map(|(slots, doublings)| Echoes { slots, doublings, burst: climb(BURSTS, size) }),
+            rare: models.rare.map(|is_thorough| Rare { most_weight: RARE_WEIGHT, is_thorough }),
+            link_short: models.link_short,
             digit_table_bytes: 32 * MIB + size / 4,
             is_lean,
             size,
-            tuning,
+            level,
         }
     }
 
@@ -175,12 +221,11 @@ impl Recipe {
 
     /// For one of the block's streams, whose `size` is known only once the side models have taken their share.
     pub fn component(&self, role: Role, size: usize) -> Component {
-        let Tuning { effort, best, .. } = self.tuning;
-        let is_extra = effort.map_or(best || size >= EXTRA_STREAM, |effort| effort == Effort::High);
+        let is_extra = self.level.effort.map_or(size >= EXTRA_STREAM, |effort| effort == Effort::High);
         Component {
             may_be_text: role != Role::Side,
             tries_word_codes: role != Role::Side && size >= WORDS_STREAM,
-            lanes: lanes(self.tuning, climb(WALK_LANES, size)),
+            lanes: self.level.walk_lanes.unwrap_or(climb(WALK_LANES, size)),
             features: match role {
                 Role::ChainMain(_) if self.is_lean => Features::Lean,
                 _ if is_extra => Features::Extra,
@@ -194,7 +239,7 @@ impl Recipe {
     pub fn digit_lanes(&self, digits: usize) -> usize {
         let by_size = (self.size / BYTES_PER_DIGIT_LANE).max(digits / DIGITS_PER_DIGIT_LANE).clamp(1, 8);
         // The cap spares a tiny text many predictors, and makes sure that parts of equal length leave no lane empty.
-        lanes(self.tuning, by_size).min(self.size.isqrt() / 12).max(1)
+        self.level.side_lanes.unwrap_or(by_size).min(self.size.isqrt() / 12).max(1)
     }
 }
 
@@ -207,7 +252,23 @@ impl Component {
     }
 }
 
-/// The lanes that were asked for, or one for the smallest archive, or else those that suit the size.
-fn lanes(tuning: Tuning, by_size: usize) -> usize {
-    tuning.lanes.unwrap_or(if tuning.best { 1 } else { by_size })
+impl Level {
+    /// A choice that is made by name wins over the level.
+    fn of(tuning: Tuning) -> Self {
+        let level = LEVELS[usize::from(tuning.level) - 1];
+        Self {
+            block_size: tuning.block_size.unwrap_or(level.block_size),
+            effort: tuning.effort.or(level.effort),
+            walk_lanes: tuning.lanes.or(level.walk_lanes),
+            side_lanes: tuning.lanes.or(level.side_lanes),
+            ..level
+        }
+    }
+}
+
+impl Options {
+    /// The most bytes in a block: what [`block_size`](Self::block_size) set, or else what the level stands for.
+    pub fn largest_block(&self) -> usize {
+        Level::of(self.tuning).block_size
+    }
 }

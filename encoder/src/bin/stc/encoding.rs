@@ -38,7 +38,7 @@ impl<'a> Encoder<'a> {
         }
         let tuning = &self.encoding.tuning;
         let mut check = self.encoding.verify.then(|| Check::start(self.restoring, &tuning.running)).transpose()?;
-        let progress = start_coding(tuning, &input, label, tuning.running.quiet);
+        let progress = start_coding(&self.options, &input, label, tuning.running.quiet);
         let mut counted = (&input.file).take(u64::MAX);
         let content = progress.watch(&mut counted);
         let outcome = match &mut check {
@@ -68,29 +68,25 @@ impl<'a> Encoder<'a> {
     }
 }
 
-fn block_size(tuning: &Tuning) -> u64 {
-    tuning.block_size.unwrap_or(tuning.level.block_size())
-}
-
-/// An option that is given by name wins over the level.
 pub fn options(tuning: &Tuning) -> Result<Options> {
-    let mut options = Options::default().block_size(block_size(tuning));
+    let mut options = Options::default().level(tuning.level.0);
+    if let Some(bytes) = tuning.block_size {
+        options = options.and_then(|options| options.block_size(bytes));
+    }
     if let Some(threads) = tuning.running.threads() {
         options = options.and_then(|options| options.threads(threads));
     }
-    if let Some(effort) = tuning.effort.or(tuning.level.effort()) {
+    if let Some(effort) = tuning.effort {
         options = options.map(|options| options.effort(effort));
     }
-    if tuning.level.is_best() {
-        options = options.map(Options::best);
-    }
-    if let Some(lanes) = tuning.lanes.or(tuning.level.lanes()) {
+    if let Some(lanes) = tuning.lanes {
         options = options.and_then(|options| options.lanes(lanes));
     }
     options.map_err(|error| Failure::WrongCall(error.to_string()))
 }
 
-pub fn start_coding(tuning: &Tuning, input: &Input, label: &str, quiet: bool) -> Progress {
-    allocator::note_block_size(block_size(tuning).min(input.size().unwrap_or(u64::MAX)).max(1) as usize);
+pub fn start_coding(options: &Options, input: &Input, label: &str, quiet: bool) -> Progress {
+    let size = input.size().and_then(|size| size.try_into().ok()).unwrap_or(usize::MAX);
+    allocator::note_block_size(options.largest_block().min(size).max(1));
     Progress::new(&input.name, input.size(), label, quiet)
 }

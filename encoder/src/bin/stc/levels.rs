@@ -1,52 +1,33 @@
-//! `-1` to `-9`: names for settings of the block size, the lanes and the effort.
+//! The flags `-1` to `-9`.
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
-use stc_encoder::{DEFAULT_BLOCK_SIZE, Effort};
+use stc_encoder::{BEST_LEVEL, DEFAULT_LEVEL};
 
-const NAMES: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
-const DEFAULT: u8 = 6;
+const NAMES: [&str; BEST_LEVEL as usize] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+const HELP: [&str; BEST_LEVEL as usize] = [
+    "The quickest, in the least memory: blocks of 8 MiB, from which only the digits go to a model",
+    "As -1, in blocks of 16 MiB",
+    "As -2, with a small model for recent words",
+    "Blocks of 32 MiB, with quick models for recent words, rare words and links",
+    "As -4, in blocks of 64 MiB",
+    "The default: blocks of 1 GiB, with the quick models from 32 MB and the full ones below",
+    "As -6, with the full models at any size, and the count model's extra features",
+    "As -7, in one lane, and so on fewer cores",
+    "The smallest archive: as -8, with the largest model for recent words",
+];
 
 #[derive(Clone, Copy)]
-pub struct Level(u8);
-
-impl Level {
-    pub fn block_size(self) -> u64 {
-        match self.0 {
-            ..DEFAULT => 4 << 20 << self.0,
-            _ => DEFAULT_BLOCK_SIZE,
-        }
-    }
-
-    /// `None` leaves the choice to the library.
-    pub fn lanes(self) -> Option<usize> {
-        match self.0 {
-            1..=4 => Some(8),
-            8 => Some(1),
-            _ => None,
-        }
-    }
-
-    /// `None` leaves the choice to the library.
-    pub fn effort(self) -> Option<Effort> {
-        matches!(self.0, 7 | 8).then_some(Effort::High)
-    }
-
-    pub fn is_best(self) -> bool {
-        self.0 == 9
-    }
-}
+pub struct Level(pub u8);
 
 impl Args for Level {
     fn augment_args(command: Command) -> Command {
-        command.args(NAMES.into_iter().zip('1'..).map(|(name, digit)| {
+        command.args(NAMES.into_iter().zip('1'..).zip(HELP).map(|((name, digit), help)| {
             // The last one given counts.
-            let flag = Arg::new(name).short(digit).action(ArgAction::SetTrue).overrides_with_all(NAMES);
+            let flag = Arg::new(name).short(digit).help(help).action(ArgAction::SetTrue).overrides_with_all(NAMES);
             match digit {
-                '1' => {
-                    flag.long("fast").help("The least memory and the most cores; -2 to -8 lie between [default: -6]")
-                }
-                '9' => flag.long("best").help("The smallest archive, more slowly both ways, and mostly on one core"),
-                _ => flag.hide(true),
+                '1' => flag.long("fast"),
+                '9' => flag.long("best"),
+                _ => flag,
             }
         }))
     }
@@ -58,7 +39,7 @@ impl Args for Level {
 
 impl FromArgMatches for Level {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self((1..).zip(NAMES).find(|(_, name)| matches.get_flag(name)).map_or(DEFAULT, |(level, _)| level)))
+        Ok(Self((1..).zip(NAMES).find(|(_, name)| matches.get_flag(name)).map_or(DEFAULT_LEVEL, |(level, _)| level)))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

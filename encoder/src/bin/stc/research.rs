@@ -19,7 +19,7 @@ pub fn inspect(archive: &Path, json: bool) -> Result<()> {
 pub fn ablate(tuning: &Tuning, input: &Path, json: bool) -> Result<()> {
     let options = options(tuning)?;
     let input = Input::open(input)?;
-    let progress = start_coding(tuning, &input, "", tuning.running.quiet || files::may_be_paged());
+    let progress = start_coding(&options, &input, "", tuning.running.quiet || files::may_be_paged());
     let variants = stc_encoder::ablate(progress.watch(&input.file), &options, &progress);
     drop(progress);
     let variants = variants.map_err(|error| Failure::of(&input.name, error))?;

@@ -39,7 +39,7 @@ fn estimate(options: &Options, size: usize, threads: usize) -> u64 {
     let main = per_byte * bytes + walk.lanes as u64 * (PER_LANE + (rows << walk.boost(size, rows)));
     let sides = SIDES_PER_BYTE * bytes
         + (SIDE_LANE_PER_BYTE * bytes).min(side_lanes * PER_SIDE_LANE)
-        + ((bytes / 2).min(side_lanes * MOST_BUCKETS) << recipe.echoes.doublings);
+        + recipe.echoes.map_or(0, |echoes| (bytes / 2).min(side_lanes * MOST_BUCKETS) << echoes.doublings);
     // One thread is done with the side models before it starts on the main stream.
     FIXED + if threads == 1 { main.max(sides) } else { main + sides + threads as u64 * PER_THREAD }
 }
@@ -52,10 +52,10 @@ fn fits(options: &Options, size: usize, threads: usize) -> bool {
 /// block may be of any size, and a smaller one can have larger models.
 pub fn block_size(options: &Options) -> usize {
     let mut size = BLOCK_STEP;
-    while size < options.block_size && fits(options, (size + BLOCK_STEP).min(options.block_size), 1) {
+    while size < options.largest_block() && fits(options, (size + BLOCK_STEP).min(options.largest_block()), 1) {
         size += BLOCK_STEP;
     }
-    size.min(options.block_size)
+    size.min(options.largest_block())
 }
 
 /// How many of the `wanted` threads fit beside a block of `size` bytes.
@@ -66,7 +66,7 @@ pub fn threads(options: &Options, size: usize, wanted: usize) -> usize {
 /// What the limit does to an archive whose first block has `size` bytes, if anything.
 pub fn warning(options: &Options, size: usize, is_last: bool, wanted_threads: usize) -> Option<String> {
     let threads = threads(options, size, wanted_threads);
-    let blocks = (!is_last && size == block_size(options) && size < options.block_size)
+    let blocks = (!is_last && size == block_size(options) && size < options.largest_block())
         .then(|| format!("blocks of {} KiB, which makes the archive larger", size >> 10));
     let fewer = (threads < wanted_threads).then(|| format!("{threads} of {wanted_threads} threads"));
     let changes = [fewer, blocks].into_iter().flatten().collect::<Vec<_>>().join(" and ");
