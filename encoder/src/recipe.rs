@@ -81,8 +81,16 @@ const BURSTS: Ladder<u64> = &[(0, 2), (4 * MB, 3), (16 * MB, 4), (64 * MB, 5)];
 /// Twice or half of this changes the size by about 0.1%.
 const RARE_WEIGHT: u16 = 400;
 
-/// A smaller block is quick to code whatever it holds, and a wrapper's own fields would weigh on it.
-const WRAPPED_BLOCK: usize = 8 * KIB;
+/// A smaller block would not repay a wrapper's own fields.
+const WRAPPED_BLOCK: usize = 128;
+/// A smaller block is quick to code whatever it holds, and the sieve's steps would weigh on it.
+const SIEVED_BLOCK: usize = 8 * KIB;
+/// In a smaller block the echoes are too young to gain by the order of its pages.
+const ORDERED_BLOCK: usize = 512 * KIB;
+const QUICK_SEARCH: PageSearch =
+    PageSearch { half_life: 4000, longest_list: 32, candidates: 8, percent_joined: 80, run_words: 128 };
+const FULL_SEARCH: PageSearch =
+    PageSearch { half_life: 64000, longest_list: 192, candidates: 32, percent_joined: 50, run_words: 1024 };
 const TRIALS: Ladder<Trial> = &[
     (0, Trial::Every),
     (64 * KIB + 1, Trial::Contenders),
@@ -134,6 +142,9 @@ pub struct Recipe {
     pub format: u8,
     /// Whether `auto` tries the wrappers.
     pub wraps: bool,
+    pub sieves: bool,
+    /// How it looks for a better order of a dump's pages, if it does.
+    pub page_search: Option<PageSearch>,
     pub trial: Trial,
     pub length: Length,
     pub most_threads: usize,
@@ -169,6 +180,20 @@ pub struct Rare {
     pub is_thorough: bool,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct PageSearch {
+    /// A word weighs half at so many bytes from the edge of its page, and is not read at twice as many.
+    pub half_life: u32,
+    /// Runs are found by the words that at most so many of them have,
+    pub longest_list: u32,
+    /// and so many of those found are compared in full.
+    pub candidates: usize,
+    /// The share of the runs that a round joins. The others get a new search.
+    pub percent_joined: usize,
+    /// How many words stand for a run of pages.
+    pub run_words: usize,
+}
+
 /// Which of a block's streams a component is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -198,6 +223,8 @@ impl Recipe {
             transform,
             format,
             wraps: transform == Transform::Auto && size >= WRAPPED_BLOCK,
+            sieves: size >= SIEVED_BLOCK,
+            page_search: (size >= ORDERED_BLOCK).then_some(if is_lean { QUICK_SEARCH } else { FULL_SEARCH }),
             trial: climb(TRIALS, size),
             length: climb(LENGTHS, size),
             most_threads: 1 + size / BYTES_PER_THREAD,

@@ -4,6 +4,7 @@ use stc_decoder::Error::{Damaged, MemoryLimit, OutputLimit, TooLargeToSurvey};
 use stc_decoder::{Host, Job, decode};
 use stc_encoder::{Effort, MAX_BLOCK_SIZE, Options, Transform};
 use stc_tests::chain::{Chain, ECHOES, Side};
+use stc_tests::dumps;
 use stc_tests::inputs::{DIGITS, pages, prose};
 use stc_tests::random::Random;
 use stc_tests::wordy::{PIECE, across_pieces, articles, enough_links, word};
@@ -99,6 +100,8 @@ fn decoding_stays_within_the_memory_named() {
         ("a sieve", noisy::mail(9, 3), Options::default()),
         ("only copies", vec![0; 3_000_000], Options::default()),
         ("coded noise", noisy::acgt(10, 100_000).repeat(30), Options::default()),
+        ("page order", dumps::padded(&[" ".repeat(3_000_000), dumps::pages(12, 40).concat()]), Options::default()),
+        ("UTF-16", b"a\0".repeat(1_000_000), Options::default()),
         ("two letters", random.text(300_000, b"ab"), with(Transform::None)),
         ("random bytes", random.bytes(100_000), with(Transform::None).lanes(8).unwrap()),
         ("no text for echoes", Vec::new(), with(Transform::Echo)),

@@ -2,6 +2,7 @@
 
 use stc_decoder::{Job, Limits};
 use stc_encoder::{Effort, Options, Transform, encode_stream};
+use stc_tests::dumps;
 use stc_tests::inputs::{pages, patchwork, prose};
 use stc_tests::random::Random;
 use stc_tests::wordy::{across_pieces, articles, soup};
@@ -37,13 +38,14 @@ impl stc_decoder::Host for Threaded {
 
 /// Inputs for both profiles and both efforts, large enough for their levels to be cut into lanes, and for each size of
 /// the echo model.
-fn cases() -> [(Vec<u8>, Options); 7] {
+fn cases() -> [(Vec<u8>, Options); 8] {
     let wiki = |seed| articles(seed, 20_000, 3000, 8);
     let text = [prose(1, 200_000, 3000), pages(2, 600)].concat();
     [
         (text.clone(), with(Transform::Model).lanes(4).unwrap()),
         (text, with(Transform::Paper).lanes(3).unwrap().effort(Effort::High)),
         ([noisy::mail(4, 6), noisy::picture(5, 40_000)].concat().repeat(2), Options::default()),
+        (dumps::padded(&dumps::pages(15, 100)), Options::default()),
         (patchwork(&mut Random(3), 120_000), with(Transform::Auto).lanes(2).unwrap()),
         (across_pieces(&wiki(6), &[(wiki(7), wiki(8)), (wiki(9), wiki(10))]), with(Transform::Echo).lanes(2).unwrap()),
         ([wiki(11), soup(&mut Random(12), 30_000)].concat(), with(Transform::Echo).effort(Effort::Normal)),

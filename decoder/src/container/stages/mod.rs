@@ -3,9 +3,11 @@
 mod chain;
 mod layout;
 pub mod mode;
+mod pages;
 mod plan;
 mod sieve;
 mod split;
+mod utf16;
 
 use crate::base::varint;
 use crate::component::{Component, LARGEST};

@@ -2,7 +2,7 @@
 
 use super::chain::ChainStage;
 use super::plan::{Inner, Plan};
-use super::sieve;
+use super::{pages, sieve, utf16};
 use crate::base::variant::Edition;
 use crate::error::Result;
 use crate::side::digit_model::DigitModel;
@@ -47,6 +47,8 @@ pub const MODES: &[(u8, Coding)] = &[
     (2, Coding::Chain(&[LINKS, ECHOES, DIGITS], Edition::First)),
     (2, Coding::Wrapper(sieve::plan)),
     (3, Coding::Chain(&[RARE, LINKS, ECHOES, DIGITS], Edition::Second)),
+    (3, Coding::Wrapper(pages::plan)),
+    (3, Coding::Wrapper(utf16::plan)),
 ];
 
 /// Whether a block in this mode can have this version, whatever its body.

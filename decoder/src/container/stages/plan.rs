@@ -4,6 +4,9 @@ use crate::error::Result;
 use crate::host::Host;
 use alloc::{boxed::Box, vec::Vec};
 
+/// Covers a wrapper's own plan, and what else it holds that does not grow with the block.
+pub const WRAPPER_MEMORY: u64 = 1 << 10;
+
 type Decode<'a> = Box<dyn FnOnce(&dyn Host) -> Result<Vec<u8>> + 'a>;
 
 pub struct Plan<'a> {

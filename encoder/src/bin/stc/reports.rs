@@ -20,6 +20,8 @@ pub fn ledger_json(ledger: &Ledger) -> String {
             "version": block.version,
             "transform": mode_name(block),
             "sieved": block.sieved,
+            "utf16": block.utf16,
+            "moved_pages": block.moved_pages,
             "content_bytes": block.content_bytes,
             "archive_bytes": block.archive_bytes,
         })
@@ -51,7 +53,11 @@ pub fn ledger_table(ledger: &Ledger) -> String {
         ledger.blocks.iter().map(|block| format!("{}{}", if block.sieved { "sieved " } else { "" }, mode_name(block))),
     );
     let versions = tally(ledger.blocks.iter().map(|block| format!("of format {}", block.version)));
-    table + &format!("\nblocks by transform: {transforms}\nblocks by version: {versions}\n")
+    table += &format!("\nblocks by transform: {transforms}\nblocks by version: {versions}\n");
+    match ledger.blocks.iter().map(|block| block.moved_pages).sum() {
+        0 => table,
+        moved => table + &format!("pages moved: {}\n", with_commas(moved)),
+    }
 }
 
 /// Says how often each name occurs.

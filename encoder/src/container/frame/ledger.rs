@@ -32,6 +32,10 @@ pub struct Block {
     pub transform: Option<Transform>,
     /// Whether repeats and noise were taken out first. `transform` is then that of what was left.
     pub sieved: bool,
+    /// Whether it is UTF-16 text, which was coded as UTF-8.
+    pub utf16: bool,
+    /// How many pages of a MediaWiki dump were moved, to lie beside like ones.
+    pub moved_pages: u64,
     /// The bytes that it decodes to.
     pub content_bytes: u64,
     /// The bytes that it takes in the archive.
@@ -45,6 +49,8 @@ pub struct Component {
     /// `main`, which counts stored blocks too; `s00` to `s12`; or `digits`, for the transforms `raw`, `model` and
     /// `echo`. That one adds `links` and `echoes`, whose raw sizes count pairs of brackets and words.
     /// The sieve adds `copies`, with its plan; `noise`, which is stored; and `skewed`, which is noise that is coded.
+    /// Page order adds `order`, whose raw size counts the digits of the ids that it holds. UTF-16 adds `utf16`, whose
+    /// raw size is that of the text before it became UTF-8.
     pub name: String,
     /// The size of the stream before coding.
     pub raw_bytes: u64,
@@ -100,12 +106,13 @@ impl Ledger {
     /// Enters a block that took `archive_bytes` of the input. Its header is counted field by field, not as what the
     /// payloads leave, so that a ledger which misses a byte does not add up.
     fn add_block(&mut self, number: u8, stated_version: u8, body: &[u8], archive_bytes: usize) -> Result<()> {
-        let Parts { transform, version, sieved, rows, header_bytes, content_bytes } = wrappers::parts(number, body)?;
+        let Parts { transform, version, sieved, utf16, moved_pages, rows, header_bytes, content_bytes } =
+            wrappers::parts(number, body)?;
         require(version == stated_version)?;
         let archive_bytes = archive_bytes as u64;
         self.archive_bytes += archive_bytes;
         self.header_bytes += (FRAME_BYTES + header_bytes) as u64;
-        self.blocks.push(Block { version, transform, sieved, content_bytes, archive_bytes });
+        self.blocks.push(Block { version, transform, sieved, utf16, moved_pages, content_bytes, archive_bytes });
         for Row { name, raw_bytes, compressed_bytes } in rows {
             let row = Component { name, raw_bytes, compressed_bytes };
             match self.components.iter_mut().find(|sum| sum.name == row.name) {

@@ -3,9 +3,11 @@
 pub mod body;
 mod chain;
 pub mod mode;
+mod pages;
 pub mod parts;
 pub mod passes;
 mod side_progress;
 mod sieve;
+mod utf16;
 pub mod workload;
 pub mod wrappers;

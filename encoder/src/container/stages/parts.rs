@@ -24,6 +24,8 @@ pub struct Parts {
     /// The highest of its parts'.
     pub version: u8,
     pub sieved: bool,
+    pub utf16: bool,
+    pub moved_pages: u64,
     /// A row for each payload. The first is `main`.
     pub rows: Vec<Row>,
     /// The bytes that say where the payloads are.
@@ -70,7 +72,16 @@ impl Parts {
         let join = if has_layout { u64::max } else { u64::saturating_add };
         let side_bytes = rows[1..].iter().map(|row| row.raw_bytes).fold(0, join);
         require(side_bytes.max(rows[0].raw_bytes) <= content_bytes && content_bytes <= MAX_BLOCK_SIZE)?;
-        Ok(Self { transform: line.transform, version: line.version, sieved: false, rows, header_bytes, content_bytes })
+        Ok(Self {
+            transform: line.transform,
+            version: line.version,
+            sieved: false,
+            utf16: false,
+            moved_pages: 0,
+            rows,
+            header_bytes,
+            content_bytes,
+        })
     }
 }
 

@@ -4,7 +4,7 @@
 
 use super::mode::Mode;
 use super::parts::{InnerParts, Parts, Wrapped};
-use super::sieve;
+use super::{pages, sieve, utf16};
 use crate::error::{Error, Result};
 use crate::recipe::Recipe;
 
@@ -19,7 +19,11 @@ pub struct Wrapper {
 }
 
 /// The outermost first. A wrapper may hold only those that follow it here.
-pub const WRAPPERS: &[Wrapper] = &[Wrapper { number: 8, version: 2, wrap: sieve::wrap, parts: sieve::parts }];
+pub const WRAPPERS: &[Wrapper] = &[
+    Wrapper { number: 11, version: 3, wrap: utf16::wrap, parts: utf16::parts },
+    Wrapper { number: 10, version: 3, wrap: pages::wrap, parts: pages::parts },
+    Wrapper { number: 8, version: 2, wrap: sieve::wrap, parts: sieve::parts },
+];
 
 /// Takes apart a body in the mode with this number.
 pub fn parts(number: u8, body: &[u8]) -> Result<Parts> {

@@ -20,8 +20,8 @@ use std::ops::Range;
 /// The most noise streams that the format allows.
 const MOST_NOISE_STREAMS: usize = 2047;
 
-pub fn wrap(content: &[u8], _recipe: &Recipe) -> Option<Wrapped> {
-    let plan = Plan::of(content)?;
+pub fn wrap(content: &[u8], recipe: &Recipe) -> Option<Wrapped> {
+    let plan = recipe.sieves.then(|| Plan::of(content))??;
     let (steps, left) = plan.write();
     let noise =
         plan.streams.into_par_iter().map(|stream| coder::encode(&join(content, &stream.ranges), stream.settings));

@@ -1,0 +1,68 @@
+//! Page order: puts like pages of a MediaWiki dump side by side, where the words of one are still recent in the next.
+//!
+//! The inner block has the pages that moved, and then the others in their old order.
+
+mod ids;
+mod index;
+mod markup;
+mod odds;
+mod pool;
+mod profile;
+mod search;
+mod stream;
+mod tally;
+
+use super::parts::{InnerParts, Parts, Row, Wrapped, read_streams, read_varint};
+use crate::base::varint;
+use crate::error::{Result, require};
+use crate::options::MAX_BLOCK_SIZE;
+use crate::recipe::Recipe;
+use std::collections::HashSet;
+
+/// A dump's pages are longer than this on average. The limit bounds the memory for a text of little but tags.
+const SHORTEST_MEAN_PAGE: usize = 128;
+/// Two pages with the same length and so many first bytes, which hold the title and the id, are taken to be the same.
+const TELLING_BYTES: usize = 256;
+
+pub fn wrap(content: &[u8], recipe: &Recipe) -> Option<Wrapped> {
+    let search = recipe.page_search?;
+    let (preamble, mut all) = markup::split(content);
+    let pages: Vec<_> = all.by_ref().take(content.len() / SHORTEST_MEAN_PAGE).collect();
+    // The sieve takes a whole run of copied pages in one step, but only as they lie.
+    if all.next().is_some() || copied_bytes(&pages) > (content.len() - preamble.len()) / 8 {
+        return None;
+    }
+    let (order, moved) = search::order(&pages, search)?;
+    let (ids, mut places) = (ids::leaving(&pages), vec![None; pages.len()]);
+    order[..moved].iter().zip(0..).for_each(|(&page, place)| places[page] = Some(place));
+
+    let (stream, mut front) = (stream::write(&places, moved, &ids), Vec::new());
+    [content.len(), moved, stream.len()].into_iter().for_each(|number| varint::write(&mut front, number));
+    front.extend(stream);
+    let mut inner = Vec::with_capacity(content.len());
+    inner.extend_from_slice(preamble);
+    for page in order {
+        let (front, back) = markup::at_id(pages[page]);
+        inner.extend_from_slice(front);
+        inner.extend_from_slice(&back[ids[page].map_or(0, |id| id.ilog10() as usize + 1)..]);
+    }
+    Some(Wrapped { front, inner })
+}
+
+/// The bytes in pages that are copies of earlier ones.
+fn copied_bytes(pages: &[&[u8]]) -> usize {
+    let mut seen = HashSet::new();
+    let copies = pages.iter().filter(|page| !seen.insert((page.len(), &page[..page.len().min(TELLING_BYTES)])));
+    copies.map(|page| page.len()).sum()
+}
+
+pub fn parts(mut body: &[u8], inner: InnerParts) -> Result<Parts> {
+    let (size, moved) = (read_varint(&mut body)?, read_varint(&mut body)?);
+    let (streams, length_bytes) = read_streams(body, 2)?;
+    let mut parts = inner(streams[1])?;
+    let inner_size = parts.content_bytes as usize;
+    require(size as u64 <= MAX_BLOCK_SIZE && inner_size <= size && moved <= inner_size / b"<page>".len())?;
+    parts.rows.push(Row::new("order", size - inner_size, streams[0]));
+    parts.header_bytes += varint::length(size) + varint::length(moved) + length_bytes;
+    Ok(Parts { moved_pages: moved as u64, content_bytes: size as u64, ..parts })
+}

@@ -1,0 +1,78 @@
+//! UTF-16 text becomes UTF-8, in which the models can see its words and digits.
+
+use super::parts::{InnerParts, Parts, Row, Wrapped, read_varint};
+use crate::base::varint;
+use crate::error::{Error, Result, require};
+use crate::options::MAX_BLOCK_SIZE;
+use crate::recipe::Recipe;
+
+/// The bits of the form.
+const BIG_ENDIAN: u8 = 1;
+const MARKED: u8 = 2;
+const MARK: u16 = 0xfeff;
+/// A block is judged by about so many pieces, of so many units.
+const PIECES: usize = 64;
+const PIECE: usize = 1024;
+
+pub fn wrap(content: &[u8], _recipe: &Recipe) -> Option<Wrapped> {
+    let (pairs, odd_byte) = content.as_chunks();
+    let order = [0, BIG_ENDIAN].into_iter().find(|&order| is_text(pairs, order))?;
+    let is_marked = units(pairs, order).next() == Some(MARK);
+    let mut front = Vec::new();
+    varint::write(&mut front, content.len());
+    front.push(if is_marked { order | MARKED } else { order });
+    front.extend(odd_byte);
+    let inner = narrow(units(pairs, order).skip(is_marked.into()));
+    (inner.len() as u64 <= MAX_BLOCK_SIZE).then_some(Wrapped { front, inner })
+}
+
+pub fn parts(body: &[u8], inner: InnerParts) -> Result<Parts> {
+    let mut rest = body;
+    let size = read_varint(&mut rest)?;
+    let form = rest.split_off(..1 + size % 2).ok_or(Error::Damaged)?[0];
+    require(size as u64 <= MAX_BLOCK_SIZE && form <= BIG_ENDIAN | MARKED)?;
+    let mut parts = inner(rest)?;
+    parts.rows.push(Row::new("utf16", size, &body[..body.len() - rest.len()]));
+    Ok(Parts { utf16: true, content_bytes: size as u64, ..parts })
+}
+
+fn units(pairs: &[[u8; 2]], order: u8) -> impl Iterator<Item = u16> {
+    pairs.iter().map(move |&pair| if order == BIG_ENDIAN { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) })
+}
+
+/// Whether nearly all of a block is text in this byte order. Anything else would only grow.
+fn is_text(pairs: &[[u8; 2]], order: u8) -> bool {
+    let parts = pairs.chunks(pairs.len().div_ceil(pairs.len().div_ceil(PIECE).clamp(1, PIECES)).max(1));
+    let allowed = parts.len() / 16;
+    parts.filter(|part| !is_piece_of_text(&part[..part.len().min(PIECE)], order)).nth(allowed).is_none()
+}
+
+/// Text is nearly all ASCII, or else has gaps between its words or clauses. Sound and pictures have control codes as
+/// often as those.
+fn is_piece_of_text(pairs: &[[u8; 2]], order: u8) -> bool {
+    let (mut ascii, mut gaps, mut controls) = (0, 0, 0);
+    for unit in units(pairs, order) {
+        match unit {
+            0x09 | 0x0a | 0x0d | 0x20 => (ascii, gaps) = (ascii + 1, gaps + 1),
+            // The space, commas and full stop of Chinese and Japanese.
+            0x3000..=0x3002 | 0xff0c => gaps += 1,
+            0x21..=0x7e => ascii += 1,
+            ..0x20 => controls += 1,
+            _ => {}
+        }
+    }
+    ascii > pairs.len() * 15 / 16 || gaps > pairs.len() / 64 + 4 * controls
+}
+
+/// UTF-8, in which a lone surrogate takes three bytes like the code points around it.
+fn narrow(units: impl Iterator<Item = u16>) -> Vec<u8> {
+    let mut text = Vec::new();
+    for character in char::decode_utf16(units) {
+        match character.map_err(|lone| lone.unpaired_surrogate()) {
+            Ok(character) => text.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+            Err(unit) => text.extend([0xed, 0x80 | (unit >> 6) as u8 & 63, 0x80 | unit as u8 & 63]),
+        }
+    }
+    text.shrink_to_fit();
+    text
+}
