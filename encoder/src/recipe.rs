@@ -2,6 +2,9 @@
 //!
 //! `docs/recipe.md` has it as one table, which a test holds against this file.
 
+#[cfg(test)]
+mod documented;
+
 use crate::base::variant::{Edition, Features};
 use crate::options::{BEST_LEVEL, DEFAULT_BLOCK_SIZE, Effort, Options, Transform, Tuning};
 
