@@ -1,5 +1,5 @@
-//! Writes stc archives: Burrows-Wheeler compression for text, with what the BWT codes badly (digits, recent words
-//! and the brackets of links) modelled apart from it.
+//! Writes stc archives: Burrows-Wheeler compression for text, with what the BWT codes badly (digits, recent words,
+//! rare words and the brackets of links) modelled apart from it.
 //!
 //! [`encode`] turns bytes into an archive, and [`encode_stream`] does so a block at a time. [`Encoder`] is an
 //! [`io::Write`](std::io::Write). The crate `stc-decoder` restores what they write. [`split`], [`inspect`] and

@@ -227,7 +227,11 @@ impl Recipe {
             format,
             wraps: transform == Transform::Auto && size >= WRAPPED_BLOCK,
             sieves: size >= SIEVED_BLOCK,
-            page_search: (size >= ORDERED_BLOCK).then_some(if is_lean { QUICK_SEARCH } else { FULL_SEARCH }),
+            page_search: (size >= ORDERED_BLOCK && models.echoes.is_some()).then_some(if is_lean {
+                QUICK_SEARCH
+            } else {
+                FULL_SEARCH
+            }),
             trial: climb(TRIALS, size),
             length: climb(LENGTHS, size),
             most_threads: 1 + size / BYTES_PER_THREAD,

@@ -167,7 +167,7 @@ pub struct Encoding {
     pub tuning: Tuning,
     #[arg(long, value_name = "T", default_value = "auto", help = transform_help())]
     pub transform: Transform,
-    /// The latest format to write; every release reads 1 [default: 2]
+    /// The latest format to write; every release reads 1 [default: 3]
     #[arg(long, value_name = "VERSION")]
     pub format: Option<u8>,
     /// Decode the archive with unstc, and compare it with the input, before it gets its name

@@ -47,7 +47,8 @@ pub struct Block {
 #[non_exhaustive]
 pub struct Component {
     /// `main`, which counts stored blocks too; `s00` to `s12`; or `digits`, for the transforms `raw`, `model` and
-    /// `echo`. That one adds `links` and `echoes`, whose raw sizes count pairs of brackets and words.
+    /// `echo`. That one adds `links` and `echoes`, and the transform `rare` also `rare`, whose raw sizes count pairs of
+    /// brackets and words.
     /// The sieve adds `copies`, with its plan; `noise`, which is stored; and `skewed`, which is noise that is coded.
     /// Page order adds `order`, whose raw size counts the digits of the ids that it holds. UTF-16 adds `utf16`, whose
     /// raw size is that of the text before it became UTF-8.
