@@ -21,7 +21,9 @@ fn climb<T: Copy>(ladder: Ladder<T>, size: usize) -> T {
 
 // Each lane learns alone, which costs bytes, so lanes come only where the time is long.
 const WALK_LANES: Ladder<usize> = &[(0, 1), (16 * MB, 2), (64 * MB, 4), (256 * MB, 8)];
-const SIDE_LANES: Ladder<usize> = &[(0, 1), (64 * MB, 2), (512 * MB, 4)];
+const FIRST_SIDE_LANES: Ladder<usize> = &[(0, 1), (64 * MB, 2), (512 * MB, 4)];
+/// A second lane has to learn every rare word again, and one lane's four models already work at once.
+const SIDE_LANES: Ladder<usize> = &[(0, 1), (512 * MB, 2)];
 /// Outside a chain the digit model gets a lane for so much text or so many digits, up to eight.
 const BYTES_PER_DIGIT_LANE: usize = 125 * MB;
 const DIGITS_PER_DIGIT_LANE: usize = 4 * MB;
@@ -151,7 +153,6 @@ pub struct Recipe {
     pub trial: Trial,
     pub length: Length,
     pub most_threads: usize,
-    pub side_lanes: usize,
     /// A side model without settings does not run.
     pub echoes: Option<Echoes>,
     pub rare: Option<Rare>,
@@ -235,7 +236,6 @@ impl Recipe {
             trial: climb(TRIALS, size),
             length: climb(LENGTHS, size),
             most_threads: 1 + size / BYTES_PER_THREAD,
-            side_lanes: level.side_lanes.unwrap_or(climb(SIDE_LANES, size)),
             echoes: models.echoes.map(|(slots, doublings)| Echoes { slots, doublings, burst: climb(BURSTS, size) }),
             rare: models.rare.map(|is_thorough| Rare { most_weight: RARE_WEIGHT, is_thorough }),
             link_short: models.link_short,
@@ -267,6 +267,12 @@ impl Recipe {
             },
             edition: if let Role::ChainMain(edition) = role { edition } else { Edition::First },
         }
+    }
+
+    /// The lanes of a chain's side models.
+    pub fn side_lanes(&self, edition: Edition) -> usize {
+        let ladder = if edition == Edition::First { FIRST_SIDE_LANES } else { SIDE_LANES };
+        self.level.side_lanes.unwrap_or(climb(ladder, self.size))
     }
 
     /// The digit model's lanes, outside a chain.

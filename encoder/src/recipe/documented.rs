@@ -18,9 +18,12 @@ fn main_stream(recipe: &Recipe) -> super::Component {
 const SETTINGS: &[(&str, Setting)] = &[
     ("block size", |recipe| in_units(recipe.level.block_size)),
     ("wrappers", |recipe| recipe.wraps.to_string()),
+    ("sieve", |recipe| recipe.sieves.to_string()),
+    ("page search", |recipe| recipe.page_search.map_or("none".into(), |search| format!("`{search:?}`"))),
     ("trial", |recipe| format!("{:?}", recipe.trial)),
     ("length", |recipe| format!("{:?}", recipe.length)),
-    ("side lanes", |recipe| recipe.side_lanes.to_string()),
+    ("side lanes", |recipe| recipe.side_lanes(Edition::Second).to_string()),
+    ("side lanes in mode 7", |recipe| recipe.side_lanes(Edition::First).to_string()),
     ("echo slots", |recipe| or_none(recipe.echoes.map(|echoes| echoes.slots))),
     ("echo doublings", |recipe| or_none(recipe.echoes.map(|echoes| echoes.doublings))),
     ("echo burst", |recipe| or_none(recipe.echoes.map(|echoes| echoes.burst))),

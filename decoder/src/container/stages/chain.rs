@@ -153,7 +153,8 @@ fn restore_lane(
             for step in &mut *steps {
                 core::mem::swap(&mut step.text, &mut moving);
             }
-            host::map(host, &mut *steps, |step| step.work(path)).into_iter().collect::<Result<()>>()?;
+            // From the last, the long jobs start early and the short ones fill in round them.
+            host::map(host, steps.iter_mut().rev(), |step| step.work(path)).into_iter().collect::<Result<()>>()?;
             if let Some(text) = moving {
                 break text;
             }

@@ -2,6 +2,7 @@
 //!
 //! The constants are rounded up from the resident memory of `stc`. `tests/tests/programs/memory.rs` holds them to it.
 
+use crate::base::variant::Edition;
 use crate::base::vector::Row;
 use crate::component::count_model::Network;
 use crate::options::{Options, Transform};
@@ -32,7 +33,8 @@ const BLOCK_STEP: usize = 256 << 10;
 
 fn estimate(options: &Options, size: usize, threads: usize) -> u64 {
     let recipe = Recipe::new(options, size);
-    let (walk, bytes, side_lanes) = (recipe.component(Role::Main, size), size as u64, recipe.side_lanes as u64);
+    let (walk, bytes, side_lanes) =
+        (recipe.component(Role::Main, size), size as u64, recipe.side_lanes(Edition::First) as u64);
     let rows = (size_of::<Row>() as u64) << Network::hash_bits(size.max(1));
     let is_sieved = options.transform == Transform::Auto && options.format > 1;
     let per_byte = if is_sieved { MAIN_PER_BYTE } else { UNSIEVED_PER_BYTE };

@@ -54,7 +54,7 @@ pub fn encode(
     host: &dyn Host,
 ) -> Vec<Vec<u8>> {
     let size = text.iter().map(|piece| piece.len()).sum();
-    let lane_pieces = text.len().div_ceil(recipe.side_lanes).max(1);
+    let lane_pieces = text.len().div_ceil(recipe.side_lanes(edition)).max(1);
     let (lanes, lane_bytes) = (text.len().div_ceil(lane_pieces), (lane_pieces * PIECE).min(size));
     let chain = Chain { size, lane_pieces, brief: Brief { recipe, facts, edition, lanes, lane_bytes }, host };
     let mut sides = vec![Vec::new(); stages.len()];

@@ -68,50 +68,58 @@ pub fn list(keys: &[usize]) -> Vec<u8> {
     list
 }
 
-/// Follows the recent words through a lane, as the decoder will.
-pub struct Finder<'a> {
-    plain: &'a Plain,
-    recent: Recent,
+/// A lane's pieces with a placeholder for each echo, and for each piece the slots of those.
+///
+/// The recent words must be followed in order, as the decoder will. All else is done for several pieces at once.
+pub fn take(mut lane: Vec<Piece>, plain: &Plain, slots: usize) -> Vec<(Vec<u8>, Vec<u16>)> {
+    let (mut recent, mut taken) = (Recent::new(slots), Vec::new());
+    while !lane.is_empty() {
+        let batch = lane.par_drain(..lane.len().min(rayon::current_num_threads()));
+        let mut batch: Vec<_> = batch.map(|piece| (candidates(&piece, plain), Vec::new(), piece)).collect();
+        for (words, slots, piece) in &mut batch {
+            words.retain(|&word| slot_of_echo(&mut recent, piece, word).map(|slot| slots.push(slot as u16)).is_some());
+        }
+        taken.par_extend(batch.into_par_iter().map(|(echoes, slots, piece)| (hide(&piece, &echoes), slots)));
+    }
+    taken
 }
 
-impl<'a> Finder<'a> {
-    pub fn new(plain: &'a Plain, slots: usize) -> Self {
-        Self { plain, recent: Recent::new(slots) }
+/// The words that may echo, and those that are spelled like the placeholder.
+fn candidates(text: &[u8], plain: &Plain) -> Vec<Token> {
+    let (mut tokens, mut kept) = (tokens(text), 0);
+    for at in MARGIN..tokens.len() - MARGIN {
+        // Each token is written, and only a candidate is kept: a branch here could not be foreseen.
+        let token = tokens[at];
+        tokens[kept] = token;
+        kept += usize::from(plain.may_echo(token) | is_placeholder(text, token));
     }
+    tokens.truncate(kept);
+    tokens
+}
 
-    /// The lane's next piece with a placeholder for each of its echoes, and their slots.
-    pub fn take(&mut self, text: &[u8]) -> (Vec<u8>, Vec<u16>) {
-        let (mut hidden, mut slots, mut copied) = (Vec::with_capacity(text.len()), Vec::new(), 0);
-        let tokens = tokens(text);
-        for &token in &tokens[MARGIN..tokens.len() - MARGIN] {
-            if let Some(slot) = self.slot_of_echo(text, token) {
-                hidden.extend_from_slice(&text[copied..token.start as usize]);
-                hidden.extend_from_slice(&[PLACEHOLDER[0] ^ (32 * (token.word & 1) as u8), PLACEHOLDER[1]]);
-                slots.push(slot as u16);
-                copied = token.end as usize;
-            }
-        }
-        hidden.extend_from_slice(&text[copied..]);
-        hidden.shrink_to_fit();
-        slots.shrink_to_fit();
-        (hidden, slots)
+/// Takes in a use of a candidate, and says whether it is an echo.
+fn slot_of_echo(recent: &mut Recent, text: &[u8], token: Token) -> Option<usize> {
+    if token.length() == PLACEHOLDER.len() {
+        return Some(0);
     }
+    let (word, slot) = (&text[token.start as usize..token.end as usize], recent.find(recent::tag(token.word)));
+    let (spelling, length) = &recent.spellings[slot];
+    let is_echo = slot > 0 && word[0].to_ascii_lowercase() == spelling[0] && word[1..] == spelling[1..*length];
+    let slot = if is_echo { slot } else { recent.admit(text, token) };
+    recent.touch(slot);
+    is_echo.then_some(slot)
+}
 
-    /// Takes in a use of a word, and says whether it is an echo.
-    fn slot_of_echo(&mut self, text: &[u8], token: Token) -> Option<usize> {
-        if is_placeholder(text, token) {
-            return Some(0);
-        }
-        if !self.plain.may_echo(token) {
-            return None;
-        }
-        let (word, slot) = (&text[token.start as usize..token.end as usize], self.recent.find(recent::tag(token.word)));
-        let (spelling, length) = &self.recent.spellings[slot];
-        let is_echo = slot > 0 && word[0].to_ascii_lowercase() == spelling[0] && word[1..] == spelling[1..*length];
-        let slot = if is_echo { slot } else { self.recent.admit(text, token) };
-        self.recent.touch(slot);
-        is_echo.then_some(slot)
+fn hide(text: &[u8], echoes: &[Token]) -> Vec<u8> {
+    let (mut hidden, mut copied) = (Vec::with_capacity(text.len()), 0);
+    for echo in echoes {
+        hidden.extend_from_slice(&text[copied..echo.start as usize]);
+        hidden.extend_from_slice(&[PLACEHOLDER[0] ^ (32 * echo.capital() as u8), PLACEHOLDER[1]]);
+        copied = echo.end as usize;
     }
+    hidden.extend_from_slice(&text[copied..]);
+    hidden.shrink_to_fit();
+    hidden
 }
 
 #[cfg(test)]
@@ -121,7 +129,7 @@ mod tests {
 
     /// The text with its echoes hidden, and their slots.
     fn hidden(text: &str, slots: usize) -> (String, Vec<u16>) {
-        let (hidden, slots) = Finder::new(&Plain::new(), slots).take(text.as_bytes());
+        let (hidden, slots) = take(vec![text.as_bytes().to_vec().into()], &Plain::new(), slots).remove(0);
         (String::from_utf8(hidden).unwrap(), slots)
     }
 

@@ -18,7 +18,6 @@ use crate::base::vector::{Row, Vector};
 use crate::host::Stage;
 use crate::recipe;
 use crate::side::model::{Brief, Piece, SideModel};
-use finder::Finder;
 use predictor::Predictor;
 pub use recent::Plain;
 use settings::Settings;
@@ -61,13 +60,11 @@ impl SideModel for EchoModel {
     }
 
     fn take(&self, _first: usize, lane: Vec<Piece>) -> Vec<(Piece, usize, Self::Taken)> {
-        let mut finder = Finder::new(&self.plain, self.settings.slots());
-        let take = |piece: Piece| {
-            let (text, slots) = finder.take(&piece);
+        let share = |(text, slots): (Vec<u8>, Vec<u16>)| {
             let text = Piece::new(text);
             (text.clone(), slots.len(), (text, slots))
         };
-        lane.into_iter().map(take).collect()
+        finder::take(lane, &self.plain, self.settings.slots()).into_iter().map(share).collect()
     }
 
     fn start(&self, lane_bytes: usize) -> Predictor {
