@@ -3,7 +3,7 @@
 //! An episode codes a random piece of an input, starting from the table as it would be stored, and the table moves a
 //! little towards what the model learned. A pull towards zero drops the rows and weights that do not earn their bytes.
 
-use stc_encoder::lab::{ROWS, WEIGHT_UNIT, adapt};
+use stc_encoder::lab::{ROWS, SECOND_ROWS, WEIGHT_UNIT, adapt, main_stream};
 use std::process::ExitCode;
 
 type Weights = Vec<[f32; 16]>;
@@ -11,16 +11,24 @@ type Weights = Vec<[f32; 16]>;
 /// How one table is trained.
 struct Course {
     episodes: u32,
-    /// Pieces have from 2^12 to 2^(12 + this) bytes.
+    /// Pieces have so many bytes, doubled up to `octaves` times.
+    shortest: usize,
     octaves: u32,
+    /// How far the first episode moves the table. The later ones move it less and less.
+    pace: f32,
     /// The pulls towards zero on each weight and on each row as a whole, in weights of the model for a full step.
     weight_pull: f32,
     row_pull: f32,
 }
 
 /// Every byte of a table is scored, and each lane of a large input gains little from more rows, so the pulls are hard.
-const TEXT: Course = Course { episodes: 800, octaves: 7, weight_pull: 4.0, row_pull: 70.0 };
-const GENERIC: Course = Course { episodes: 400, octaves: 6, weight_pull: 8.0, row_pull: 160.0 };
+const TEXT: Course =
+    Course { episodes: 800, shortest: 1 << 12, octaves: 7, pace: 1.0, weight_pull: 4.0, row_pull: 70.0 };
+const GENERIC: Course =
+    Course { episodes: 400, shortest: 1 << 12, octaves: 6, pace: 1.0, weight_pull: 8.0, row_pull: 160.0 };
+/// Only a long piece has a dictionary like a real one, and it moves the weights far.
+const WORDS: Course =
+    Course { episodes: 200, shortest: 1 << 18, octaves: 2, pace: 0.5, weight_pull: 14.0, row_pull: 130.0 };
 
 /// A row whose squared units sum to less than this is dropped.
 const FAINT: f32 = 3.0;
@@ -42,11 +50,12 @@ impl Random {
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let lists: Vec<_> = arguments.split(|argument| argument == "--generic").collect();
-    let [text, generic] = lists[..] else { return usage() };
-    if text.is_empty() || generic.is_empty() {
-        return usage();
-    }
-    if let Err(message) = make_tables(text, generic) {
+    let outcome = match lists[..] {
+        [[flag, text @ ..]] if flag == "--words" && !text.is_empty() => make_words_table(text),
+        [text, generic] if !text.is_empty() && !generic.is_empty() => make_tables(text, generic),
+        _ => return usage(),
+    };
+    if let Err(message) = outcome {
         eprintln!("train: {message}");
         return ExitCode::FAILURE;
     }
@@ -54,9 +63,8 @@ fn main() -> ExitCode {
 }
 
 fn usage() -> ExitCode {
-    eprintln!(
-        "usage: train TEXT... --generic OTHER...\nRun it in the repository's root. It rewrites the tables and their copies."
-    );
+    eprintln!("usage: train TEXT... --generic OTHER...\n       train --words TEXT...");
+    eprintln!("Run it in the repository's root. It rewrites the tables and their copies.");
     ExitCode::from(2)
 }
 
@@ -68,6 +76,12 @@ fn make_tables(text: &[String], generic: &[String]) -> Result<(), String> {
     let addition = train(&latin205, zeros, &generic, &GENERIC, &mut random);
     write("latin205.bin", &[latin205_order(&text[0]), pack(&latin205)].concat())?;
     write("generic.bin", &pack(&addition))
+}
+
+fn make_words_table(text: &[String]) -> Result<(), String> {
+    let streams: Vec<_> = read_all(text)?.iter().map(|text| main_stream(text)).collect();
+    let base = unpack(&include_bytes!("../latin205.bin")[205..]);
+    write("words.bin", &pack(&train(&base, vec![[0.0; 16]; SECOND_ROWS], &streams, &WORDS, &mut Random(1))))
 }
 
 fn read_all(paths: &[String]) -> Result<Vec<Vec<u8>>, String> {
@@ -99,7 +113,7 @@ fn seed(random: &mut Random) -> Weights {
 fn train(base: &Weights, mut table: Weights, inputs: &[Vec<u8>], course: &Course, random: &mut Random) -> Weights {
     for episode in 0..course.episodes {
         let input = &inputs[random.below(inputs.len())];
-        let length = input.len().min(4096 << random.below(course.octaves as usize + 1));
+        let length = input.len().min(course.shortest << random.below(course.octaves as usize + 1));
         let mut piece = input[random.below(input.len() - length + 1)..][..length].to_vec();
         if random.below(4) > 0 {
             piece.iter_mut().filter(|byte| byte.is_ascii_digit()).for_each(|byte| *byte = b'9');
@@ -111,7 +125,7 @@ fn train(base: &Weights, mut table: Weights, inputs: &[Vec<u8>], course: &Course
             .collect();
         let mut learned = start.clone();
         adapt(&mut learned, &piece);
-        let pace = 1.02 - episode as f32 / course.episodes as f32;
+        let pace = course.pace * (1.02 - episode as f32 / course.episodes as f32);
         for ((row, start), learned) in table.iter_mut().zip(&start).zip(&learned) {
             for at in 0..16 {
                 let moved = row[at] + pace * (f32::from(learned[at]) - f32::from(start[at]));
@@ -151,6 +165,15 @@ fn pack(table: &Weights) -> Vec<u8> {
         }
     }
     records
+}
+
+fn unpack(records: &[u8]) -> Weights {
+    let (mut table, mut row) = (vec![[0.0; 16]; SECOND_ROWS], 0);
+    for record in records.chunks(17) {
+        row += usize::from(record[0]);
+        table[row] = std::array::from_fn(|at| f32::from(record[1 + at].cast_signed()) * f32::from(WEIGHT_UNIT));
+    }
+    table
 }
 
 /// The profile's bytes: ASCII from the commonest in `text`, so that each frequency is near the last, then the rest.

@@ -104,12 +104,14 @@ pub fn archive(payloads: &[Vec<u8>], content: &[u8]) -> Vec<u8> {
     forge::put_together(&[Block { mode: ECHO | LAST, content_checksum, body }])
 }
 
-fn read_varint(bytes: &mut &[u8]) -> u64 {
+/// Reads a varint, and moves past it.
+pub fn read_varint(bytes: &mut &[u8]) -> u64 {
     let byte = *bytes.split_off_first().expect("a whole varint");
     if byte < 128 { byte.into() } else { u64::from(byte & 127) | read_varint(bytes) << 7 }
 }
 
-fn read_streams(mut bytes: &[u8], count: usize) -> Vec<Vec<u8>> {
+/// Reads a list of so many streams.
+pub fn read_streams(mut bytes: &[u8], count: usize) -> Vec<Vec<u8>> {
     let read = |index| {
         let length = if index < count { read_varint(&mut bytes) as usize } else { bytes.len() };
         bytes.split_off(..length).expect("a whole stream").to_vec()

@@ -93,7 +93,7 @@ impl<'a> Component<'a> {
             (0, false) => Features::Full,
             _ => Features::Extra,
         };
-        let network = profile::network(self.profile, size, features, self.boost);
+        let network = profile::network(self.profile, size, features, self.boost, self.edition);
         let lf = walk::walk(&frequencies, &first_bytes, restarts.remove(0), coders, network, self.widest, host)?;
         host.progress(Stage::InverseBwt, 0, size);
         restarts.push(0);

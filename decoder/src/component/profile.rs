@@ -1,7 +1,7 @@
 //! Root profiles: which byte frequencies are sent, in what order, and the count model's starting weights.
 
 use crate::base::arithmetic::{Decoder, ONE};
-use crate::base::variant::Features;
+use crate::base::variant::{Edition, Features};
 use crate::component::count_model::Network;
 use crate::error::{Result, require};
 
@@ -9,6 +9,8 @@ use crate::error::{Result, require};
 const LATIN205_TABLE: (&[u8], &[u8]) = include_bytes!("../../tables/latin205.bin").split_at(205);
 /// What is added to the weights for text, for any other data.
 const GENERIC_TABLE: &[u8] = include_bytes!("../../tables/generic.bin");
+/// What is added to them for the second edition's word codes.
+const WORDS_TABLE: &[u8] = include_bytes!("../../tables/words.bin");
 
 /// A table's weights are in units of this.
 const WEIGHT_UNIT: i16 = 512;
@@ -19,9 +21,14 @@ pub const WORDS: u8 = 2;
 const GENERIC: u8 = 3;
 
 /// The network that a component of `size` bytes starts with.
-pub fn network(profile: u8, size: usize, features: Features, boost: u32) -> Network {
-    let mut network = Network::new(size, features, boost);
-    for table in &[LATIN205_TABLE.1, GENERIC_TABLE][..1 + usize::from(profile == GENERIC)] {
+pub fn network(profile: u8, size: usize, features: Features, boost: u32, edition: Edition) -> Network {
+    let mut network = Network::new(size, features, boost, edition);
+    let addition = match (profile, edition) {
+        (GENERIC, _) => GENERIC_TABLE,
+        (WORDS, Edition::Second) => WORDS_TABLE,
+        _ => &[],
+    };
+    for table in [LATIN205_TABLE.1, addition] {
         // A table is a list of records: how many rows to move on by, then 16 signed bytes for that row.
         let mut row = 0;
         for record in table.chunks(17) {

@@ -31,7 +31,8 @@ pub fn encode(data: Cow<[u8]>, settings: recipe::Component, host: &dyn Host) -> 
     let source = Source::new(data, settings, host);
     let (profile, coded_size) = (source.profile, source.text.len());
     let boost = settings.boost(coded_size, (size_of::<Row>() as u64) << Network::hash_bits(coded_size));
-    let walked = source.code(profile.network(coded_size, settings.features, boost), settings.lanes, host);
+    let network = profile.network(coded_size, settings.features, boost, settings.edition);
+    let walked = source.code(network, settings.lanes, host);
     let (features, heads) = walked.network.dense.split_at(DENSE_FEATURES);
     show_weights("dense rows", features.as_flattened());
     show_weights("heads", heads.as_flattened());

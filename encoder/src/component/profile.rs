@@ -1,13 +1,15 @@
 //! Root profiles: which byte frequencies are sent, in what order, and the count model's starting weights.
 
 use crate::base::arithmetic::{Encoder, ONE};
-use crate::base::variant::Features;
+use crate::base::variant::{Edition, Features};
 use crate::component::count_model::Network;
 
 /// The 205 bytes in their order, then the weights for text.
 const LATIN205: (&[u8], &[u8]) = include_bytes!("../../tables/latin205.bin").split_at(205);
 /// What is added to the weights for text, for any other data.
 const GENERIC: &[u8] = include_bytes!("../../tables/generic.bin");
+/// What is added to them for the second edition's word codes.
+const WORDS: &[u8] = include_bytes!("../../tables/words.bin");
 
 /// A table's weights are in units of this.
 pub const WEIGHT_UNIT: i16 = 512;
@@ -37,10 +39,13 @@ impl Profile {
     }
 
     /// The network that a component of `size` bytes starts with.
-    pub fn network(self, size: usize, features: Features, boost: u32) -> Network {
-        let mut network = Network::new(size, features, boost);
-        for table in &[LATIN205.1, GENERIC][..1 + usize::from(self == Self::Generic)] {
-            add_weights(&mut network, table);
+    pub fn network(self, size: usize, features: Features, boost: u32, edition: Edition) -> Network {
+        let mut network = Network::new(size, features, boost, edition);
+        add_weights(&mut network, LATIN205.1);
+        match (self, edition) {
+            (Self::Generic, _) => add_weights(&mut network, GENERIC),
+            (Self::Words, Edition::Second) => add_weights(&mut network, WORDS),
+            _ => {}
         }
         network
     }

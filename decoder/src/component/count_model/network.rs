@@ -6,11 +6,11 @@
 use crate::base::arithmetic::ONE;
 use crate::base::hash::{GOLDEN_32, scatter};
 use crate::base::logarithm::squash;
-use crate::base::variant::Features;
+use crate::base::variant::{Edition, Features};
 use crate::base::vector::{Row, Vector, prefetch};
 use alloc::{boxed::Box, vec, vec::Vec};
 
-/// There is room for so many dense features. The heads come after them, as if they were one more.
+/// There is room for so many dense features. The heads come after them, as if they were two more.
 pub const DENSE_FEATURES: usize = 16;
 /// Splits between changes of the learning rates.
 const RATE_PERIOD: u32 = 256;
@@ -18,8 +18,8 @@ const RATE_PERIOD: u32 = 256;
 const FADE_PERIOD: u32 = 2039;
 /// What is left of a weight when it fades, out of 2^15.
 const FADE: i32 = 32768 - 64;
-/// A lean network has at most 2^this hashed rows, which then stay in the cache.
-const LEAN_HASH_BITS: u32 = 15;
+/// In each edition, a lean network has at most 2^this hashed rows, which then stay in the cache.
+const LEAN_HASH_BITS: [u32; 2] = [15, 17];
 
 /// The rows that some features select: dense ones by their values, hashed ones by their places in the table.
 pub struct Selection<const DENSE: usize, const HASHED: usize> {
@@ -31,10 +31,14 @@ pub struct Selection<const DENSE: usize, const HASHED: usize> {
 #[derive(Clone)]
 pub struct Network {
     /// 256 rows for each dense feature, then the heads.
-    pub dense: Box<[[Row; 256]; DENSE_FEATURES + 1]>,
+    pub dense: Box<[[Row; 256]; DENSE_FEATURES + 2]>,
     pub hashed: Vec<Row>,
     pub features: Features,
+    /// How many halvings of a count's last step have heads. The rest are taken to be even.
+    pub fine_halvings: u32,
     hash_shift: u32,
+    /// The hashed rows learn so many times as fast.
+    hashed_pace: i32,
     splits: u32,
     /// The calls of `learn` since the last fading.
     lessons: u32,
@@ -47,14 +51,16 @@ pub struct Network {
 
 impl Network {
     /// A network with all weights zero, for a component of `size` bytes. The hashed rows are doubled `boost` times.
-    pub fn new(size: usize, features: Features, boost: u32) -> Self {
-        let most_bits = if features == Features::Lean { LEAN_HASH_BITS } else { u32::MAX };
+    pub fn new(size: usize, features: Features, boost: u32, edition: Edition) -> Self {
+        let most_bits = if features == Features::Lean { LEAN_HASH_BITS[edition as usize] } else { u32::MAX };
         let hash_bits = Self::hash_bits(size).min(most_bits) + boost;
         Self {
-            dense: vec![[Row::default(); 256]; DENSE_FEATURES + 1].try_into().ok().unwrap(),
+            dense: vec![[Row::default(); 256]; DENSE_FEATURES + 2].try_into().ok().unwrap(),
             hashed: vec![Row::default(); (1 << hash_bits) + 256],
             features,
+            fine_halvings: if edition == Edition::Second { 2 } else { 0 },
             hash_shift: 32 - hash_bits,
+            hashed_pace: if (edition, features) == (Edition::Second, Features::Full) { 2 } else { 1 },
             splits: 0,
             lessons: 0,
             dense_rate: 0,
@@ -88,7 +94,7 @@ impl Network {
         if self.splits % RATE_PERIOD == 0 {
             let age = self.splits.isqrt() as i32;
             self.dense_rate = 300 + 4000 * 200 / (200 + age);
-            self.hashed_rate = 5000 + 11000 * 200 / (200 + age);
+            self.hashed_rate = self.hashed_pace * (5000 + 11000 * 200 / (200 + age));
             self.head_rate = 150 + 4000 * 120 / (120 + age);
         }
         self.splits += 1;
@@ -158,17 +164,17 @@ impl Network {
 
     /// The chance, out of `ONE`, that a decision is true.
     #[inline(always)]
-    pub fn predict<V: Vector>(&self, head: u8, hidden: V) -> u32 {
-        squash(hidden.dot(self.dense[DENSE_FEATURES][usize::from(head)].load()) >> 19)
+    pub fn predict<V: Vector>(&self, head: u32, hidden: V) -> u32 {
+        squash(hidden.dot(self.dense.as_flattened()[head_row(head)].load()) >> 19)
     }
 
     /// Teaches a head the outcome of its decision, and returns the gradient for the hidden sum.
     #[inline(always)]
-    pub fn correct<V: Vector>(&mut self, head: u8, hidden: V, chance: u32, yes: bool) -> V {
+    pub fn correct<V: Vector>(&mut self, head: u32, hidden: V, chance: u32, yes: bool) -> V {
         let error = (i32::from(yes) * ONE as i32 - chance as i32) >> 1;
         self.dither = self.dither.wrapping_add(GOLDEN_32);
         let step = self.step(hidden, (error * self.head_rate) >> 15);
-        let row = &mut self.dense[DENSE_FEATURES][usize::from(head)];
+        let row = &mut self.dense.as_flattened_mut()[head_row(head)];
         let gradient = row.load::<V>().scale(V::splat(error));
         row.add(step);
         gradient
@@ -178,4 +184,9 @@ impl Network {
     fn step<V: Vector>(&self, direction: V, rate: i32) -> V {
         direction.scale(V::splat(rate)).add(V::splat((self.dither >> 28) as i32)).sixteenth()
     }
+}
+
+#[inline(always)]
+fn head_row(head: u32) -> usize {
+    DENSE_FEATURES * 256 + head as usize % 512
 }

@@ -177,7 +177,8 @@ mod tests {
 
     /// The names of the dense features, in the order of their rows.
     fn dense_names() -> Vec<&'static str> {
-        let (network, node, child) = (Network::new(1, Features::Full, 0), Node::default(), Child::default());
+        let (network, node, child) =
+            (Network::new(1, Features::Full, 0, Default::default()), Node::default(), Child::default());
         let sides =
             Sides { small: 2, large: 3, small_children: 1, large_children: 1, small_child: child, large_child: child };
         let common = Common::new(&network, node, sides);
@@ -195,11 +196,11 @@ mod tests {
 
     #[test]
     fn the_rows_of_the_tables_belong_to_the_features_and_end_among_the_heads() {
-        for (name, order) in [("latin205.bin", 205), ("generic.bin", 0)] {
+        for (name, order, more_heads) in [("latin205.bin", 205, 0), ("generic.bin", 0, 0), ("words.bin", 0, 1)] {
             let records = &in_tables(name)[order..];
             assert_eq!(records.len() % 17, 0, "{name} ends inside a record");
             let last_row: usize = records.iter().step_by(17).map(|&step| usize::from(step)).sum();
-            assert_eq!(last_row / 256, dense_names().len(), "{name}");
+            assert_eq!(last_row / 256, dense_names().len() + more_heads, "{name}");
         }
     }
 }

@@ -19,6 +19,8 @@ use split::Pass;
 const HIGHEST_HEADS: u32 = 32;
 /// ...and then come 32 heads for each size of the expected count.
 const INNER_HEADS: u32 = 64;
+/// Last come the heads that halve a step: six for each halving.
+const FINE_HEADS: u32 = 256;
 
 pub struct CountModel {
     pub network: Network,
@@ -57,8 +59,8 @@ impl CountModel {
 
     #[inline(always)]
     fn decide<V: Vector>(&mut self, pass: &mut Pass<V>, head: u32, yes: bool) -> bool {
-        let chance = self.network.predict(head as u8, pass.hidden);
-        pass.gradient = pass.gradient.add(self.network.correct(head as u8, pass.hidden, chance, yes));
+        let chance = self.network.predict(head, pass.hidden);
+        pass.gradient = pass.gradient.add(self.network.correct(head, pass.hidden, chance, yes));
         self.coder.decide(chance, yes);
         yes
     }
@@ -89,6 +91,11 @@ impl CountModel {
             values -= stride;
             stride *= 2;
             steps += 1;
+        }
+        for halving in 0..self.network.fine_halvings.min(values.ilog2()) {
+            let (head, half) = (FINE_HEADS + 6 * halving + 3 * u32::from(above) + values.min(4) - 2, values / 2);
+            let is_far = self.decide(pass, head, distance >= half);
+            (distance, values) = if is_far { (distance - half, values - half) } else { (distance, half) };
         }
         if values > 1 {
             self.coder.uniform(values, distance);

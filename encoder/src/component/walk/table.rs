@@ -109,7 +109,7 @@ impl Table {
         let mut tally = Tally::default();
         loop {
             if part.children.len() > 1 {
-                let small = self.split::<V>(features, model, node, &mut tally, &mut part, last, primary);
+                let small = self.split::<V>(features, model, node, &mut tally, &mut part, (last, primary));
                 if small.children.len() > 1 {
                     self.waiting.push(std::mem::replace(&mut part, small));
                 } else {
@@ -138,8 +138,7 @@ impl Table {
         node: Node,
         tally: &mut Tally,
         part: &mut Part,
-        last: &[u8],
-        primary: u32,
+        (last, primary): (&[u8], u32),
     ) -> Part {
         let children = &mut self.children[part.children.clone()];
         let taken = if children.len() > PEELED_CHILDREN { halve(children, part.size) } else { 1 };

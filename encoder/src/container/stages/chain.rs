@@ -73,6 +73,15 @@ pub fn encode(
     front.into_iter().chain(sides).collect()
 }
 
+/// The main stream that the `stages` leave of `content` in one lane, for the trainer of the tables.
+#[cfg(feature = "lab")]
+pub fn main_stream(content: &[u8], stages: &[ChainStage], brief: Brief) -> Vec<u8> {
+    let mut text = cut(content);
+    let chain = Chain { size: content.len(), lane_pieces: text.len(), brief, host: &crate::host::Quiet };
+    stages.iter().for_each(|stage| drop((stage.take)(&mut text, &chain)));
+    text.iter().flat_map(|piece| piece.iter().copied()).collect()
+}
+
 impl Chain<'_> {
     fn layout_and_main(&self, text: Vec<Piece>) -> [Vec<u8>; 2] {
         let size = text.iter().map(|piece| piece.len()).sum();

@@ -1,7 +1,7 @@
 //! The stages: how a block is coded in each mode, and how its body is taken apart for the ledger.
 
 pub mod body;
-mod chain;
+pub mod chain;
 pub mod mode;
 mod pages;
 pub mod parts;

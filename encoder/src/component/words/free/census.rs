@@ -50,6 +50,12 @@ pub struct Entry {
     pub fresh_uses: u32,
 }
 
+impl Entry {
+    pub fn all_uses(&self) -> u32 {
+        self.uses.iter().sum()
+    }
+}
+
 pub struct Census {
     /// One for each different token. The first, with an empty word, stands for all those that found no room.
     pub entries: Vec<Entry>,

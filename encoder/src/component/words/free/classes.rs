@@ -1,8 +1,8 @@
 //! Gives each word two classes: one for what comes before it, which is its lead, and one for what comes after, its trail.
 //!
 //! The walk meets a code's lead first from the text before it, and its trail first from the text after it. In each
-//! round every word moves to the class whose members' neighbours are most like its own. The floats are only added,
-//! multiplied and divided, in a fixed order, so every machine finds the same classes.
+//! round every word moves to the class whose members' neighbours are most like its own. The floats meet only the four
+//! operations and square roots, which are exactly rounded, in a fixed order. So every machine finds the same classes.
 
 use super::census::Census;
 use crate::base::hash::scatter;
@@ -10,13 +10,13 @@ use rayon::prelude::*;
 
 pub const MOST_CLASSES: usize = 64;
 /// So many of the commonest tokens are each a kind of neighbour. The other words count by their classes.
-const COMMONEST: usize = 191;
+const COMMONEST: usize = 255 - MOST_CLASSES;
 /// The kind of a neighbour that has no class.
 const OTHER: u8 = (COMMONEST + MOST_CLASSES) as u8;
 /// Each kind comes twice: with a capital flag between the two tokens, and without.
 const KINDS: usize = 512;
-/// About so many of a word's uses are looked at.
-const MOST_USES: u32 = 1000;
+/// About so many of a word's uses are looked at. More would only let the common words rule the classes.
+const MOST_USES: u32 = 256;
 /// Each class is taken to have had so many neighbours more, of the kinds that all words have.
 const SMOOTHING: f32 = 400.0;
 /// The rounds in which all the words take part.
@@ -89,7 +89,9 @@ fn count(neighbours: &[[Neighbour; 2]], side: usize, kinds: &[u8]) -> Counts {
         different += usize::from(counts[kind] == 0);
         counts[kind] += 1;
     }
-    met[..different].iter().map(|&kind| (kind, counts[usize::from(kind)] as f32)).collect()
+    // A pair that comes often is learned for itself, so counts are damped, to the power 3/4.
+    let damped = |count: f32| (count * count.sqrt()).sqrt();
+    met[..different].iter().map(|&kind| (kind, damped(counts[usize::from(kind)] as f32))).collect()
 }
 
 /// What the members of each class have as neighbours on one side.

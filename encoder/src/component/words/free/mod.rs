@@ -6,12 +6,13 @@ mod classes;
 
 use super::token::Word;
 use super::{ALL_CAPITALS, CAPITAL, ESCAPE, FEWEST_WORDS, LEAD, LITERAL, TRAIL, WORD, spare_bytes};
-use census::{Census, PART, Use};
+use census::{Census, Entry, PART, Use};
 use classes::{MOST_CLASSES, classify};
 use rayon::prelude::*;
 
-/// A word with fewer fresh uses than this does not repay its place in the dictionary.
-const FEWEST_USES: u32 = 6;
+/// A word with fewer uses than this, or fewer fresh ones, does not repay its place in the dictionary.
+const FEWEST_USES: u32 = 21;
+const FEWEST_FRESH_USES: u32 = 6;
 /// With these, the single bytes and the empty cells, a dictionary is within the format's limit of 2^17 words.
 const MOST_WORDS: usize = 120_000;
 /// A word with a capital gets a byte of its own, and needs no flag, if one token in so many is that word.
@@ -46,39 +47,55 @@ pub fn respell(text: &[u8], frequencies: &[u32; 256]) -> Option<Vec<Vec<u8>>> {
     Some(parts)
 }
 
+/// Which words get a code. All are given by their places in the census's entries.
+struct Choice {
+    /// The words of one byte, each with the case that its byte stands for.
+    singles: Vec<(usize, usize)>,
+    /// The words with a lead and a trail, commonest first.
+    words: Vec<usize>,
+    classes: usize,
+}
+
+impl Choice {
+    /// `ranked` lists all common tokens. A small vocabulary is better off with fewer bytes than there is room for.
+    fn new(census: &Census, ranked: &[usize], most_singles: usize, most_classes: usize) -> Self {
+        let length = |entry: usize| census.entries[entry].word.length();
+        let mut words: Vec<usize> = ranked.iter().copied().filter(|&entry| length(entry) > 1).collect();
+        let count = most_singles.min(words.len().isqrt());
+        let common = census.parts.iter().map(Vec::len).sum::<usize>() / TOKENS_PER_CAPITALISED;
+        let capitalised = words.iter().flat_map(|&entry| [(entry, 1), (entry, 2)]);
+        let capitalised = capitalised.filter(|&(entry, case)| census.entries[entry].uses[case] as usize > common);
+        let mut singles: Vec<_> = capitalised.take(count / 4).collect();
+        singles.splice(..0, words.drain(..count - singles.len()).map(|entry| (entry, 0)));
+        words.retain(|&entry| length(entry) > 2 && census.entries[entry].all_uses() >= FEWEST_USES);
+        words.truncate(MOST_WORDS);
+        Self { classes: most_classes.min(words.len().isqrt()), singles, words }
+    }
+
+    /// Where a text of `size` bytes hardly shrinks, the flags and the dictionary cost more than the codes gain.
+    fn pays(&self, entries: &[Entry], size: usize) -> bool {
+        let singles = self.singles.iter().filter(|&&(_, case)| case == 0).map(|&(entry, _)| (&entries[entry], 1));
+        let coded = singles.chain(self.words.iter().map(|&entry| (&entries[entry], 2)));
+        let saved = coded.map(|(entry, code)| (entry.word.length() - code) * entry.all_uses() as usize);
+        let flags: usize = entries.iter().map(|entry| (entry.uses[1] + entry.uses[2]) as usize).sum();
+        self.singles.len() + self.words.len() >= FEWEST_WORDS && saved.sum::<usize>() >= flags + size / 20
+    }
+}
+
 impl Dictionary {
     fn choose(census: &Census, mut spare: Vec<u8>, size: usize) -> Option<Self> {
-        let (entries, ranked) = (&census.entries, census.ranked(FEWEST_USES));
-        let length = |entry: usize| entries[entry].word.length();
-        let tokens: usize = census.parts.iter().map(Vec::len).sum();
-
         // The bytes take their roles in a fixed order, so that the starting weights can know them.
         spare.sort_unstable();
-        let (&mut [escape, capital, all_capitals], spare) = spare.split_first_chunk_mut()?;
+        let (&[escape, capital, all_capitals], spare) = spare.split_first_chunk()?;
         let room = MOST_CLASSES.min(spare.len() * 3 / 8);
         let (single_bytes, class_bytes) = spare.split_at(spare.len() - 2 * room);
-
-        let mut words: Vec<usize> = ranked.iter().copied().filter(|&entry| length(entry) > 1).collect();
-        let is_common =
-            |&(entry, case): &(usize, usize)| entries[entry].uses[case] as usize > tokens / TOKENS_PER_CAPITALISED;
-        let capitalised = words.iter().flat_map(|&entry| [(entry, 1), (entry, 2)]).filter(is_common);
-        let capitalised: Vec<_> = capitalised.take(single_bytes.len() / 4).collect();
-        let plain = words.drain(..words.len().min(single_bytes.len() - capitalised.len()));
-        let singles: Vec<_> = plain.map(|entry| (entry, 0)).chain(capitalised).collect();
-        words.retain(|&entry| length(entry) > 2);
-        words.truncate(MOST_WORDS);
-
-        let uses = |entry: usize| entries[entry].uses.iter().sum::<u32>() as usize;
-        let coded = singles.iter().filter(|single| single.1 == 0).map(|&(entry, _)| (entry, 1));
-        let coded = coded.chain(words.iter().map(|&entry| (entry, 2)));
-        let saved: usize = coded.map(|(entry, code)| (length(entry) - code) * uses(entry)).sum();
-        let flags: usize = entries.iter().map(|entry| (entry.uses[1] + entry.uses[2]) as usize).sum();
-        // Where the text hardly shrinks, the flags and the dictionary cost more than the codes gain.
-        if singles.len() + words.len() < FEWEST_WORDS || saved < flags + size / 20 {
+        let (entries, ranked) = (&census.entries, census.ranked(FEWEST_FRESH_USES));
+        let choice = Choice::new(census, &ranked, single_bytes.len(), room);
+        if !choice.pays(entries, size) {
             return None;
         }
 
-        let classes = room.min((2 * words.len()).isqrt()).min(words.len());
+        let Choice { singles, words, classes } = choice;
         let [leads, trails] = [0, room].map(|first| &class_bytes[first..][..classes]);
         let mut roles = [LITERAL; 256];
         for (bytes, role) in [
@@ -91,40 +108,45 @@ impl Dictionary {
         ] {
             bytes.iter().for_each(|&byte| roles[usize::from(byte)] = role);
         }
-        let mut this =
-            Self { roles, escape, flags: [capital, all_capitals], codes: Vec::new(), header: roles.to_vec() };
-        this.codes = entries.par_iter().map(|entry| this.in_each_case(&this.literal(entry.word))).collect();
-
+        let (flags, header) = ([capital, all_capitals], roles.to_vec());
+        let mut dictionary = Self { roles, escape, flags, codes: Vec::new(), header };
+        dictionary.codes = entries.par_iter().map(|entry| dictionary.spelled_out(entry.word)).collect();
+        for (&(entry, case), &byte) in singles.iter().zip(single_bytes) {
+            dictionary.define_single(entries[entry].word, entry, case, byte);
+        }
         let mut cells = vec![Vec::new(); classes * classes];
         for (&entry, [lead, trail]) in words.iter().zip(classify(&words, classes, &ranked, census)) {
             cells[usize::from(lead) * classes + usize::from(trail)].push(entry);
         }
-        let mut cell_words = Vec::new();
         for (place, cell) in cells.iter().enumerate() {
-            for (number, &entry) in cell.iter().enumerate() {
-                let code = [&[leads[place / classes]], &middles(number)[..], &[trails[place % classes]]].concat();
-                this.codes[entry] = this.in_each_case(&code);
-                cell_words.extend((number > 0).then_some(b' ').into_iter().chain(entries[entry].word.bytes()));
-            }
-            cell_words.push(b'\n');
+            dictionary.define_cell(cell, entries, leads[place / classes], trails[place % classes]);
         }
-        for (&(entry, case), &byte) in singles.iter().zip(single_bytes) {
-            let mut spelling: Vec<u8> = entries[entry].word.bytes().collect();
-            spelling[..[0, 1, length(entry)][case]].make_ascii_uppercase();
-            this.header.extend(spelling.into_iter().chain([b'\n']));
-            match case {
-                0 => this.codes[entry] = this.in_each_case(&[byte]),
-                _ => this.codes[entry][case] = this.in_each_case(&[byte])[0],
-            }
-        }
-        this.header.extend(cell_words);
-        Some(this)
+        Some(dictionary)
     }
 
-    fn literal(&self, word: Word) -> Vec<u8> {
+    /// A byte for the plain word also serves the other cases, after their flags, until they get bytes of their own.
+    fn define_single(&mut self, word: Word, entry: usize, case: usize, byte: u8) {
+        let mut spelling: Vec<u8> = word.bytes().collect();
+        spelling[..[0, 1, word.length()][case]].make_ascii_uppercase();
+        self.header.extend(spelling.into_iter().chain([b'\n']));
+        match case {
+            0 => self.codes[entry] = self.in_each_case(&[byte]),
+            _ => self.codes[entry][case] = self.in_each_case(&[byte])[0],
+        }
+    }
+
+    fn define_cell(&mut self, cell: &[usize], entries: &[Entry], lead: u8, trail: u8) {
+        for (number, &entry) in cell.iter().enumerate() {
+            self.codes[entry] = self.in_each_case(&[&[lead], &middles(number)[..], &[trail]].concat());
+            self.header.extend((number > 0).then_some(b' ').into_iter().chain(entries[entry].word.bytes()));
+        }
+        self.header.push(b'\n');
+    }
+
+    fn spelled_out(&self, word: Word) -> [Code; 3] {
         let mut bytes = Vec::new();
         word.bytes().for_each(|byte| self.push_literal(&mut bytes, byte));
-        bytes
+        self.in_each_case(&bytes)
     }
 
     fn push_literal(&self, out: &mut Vec<u8>, byte: u8) {
@@ -170,4 +192,16 @@ impl Dictionary {
 /// The letters that tell the words of a cell apart: none, then a to z, then aa, ab and so on.
 fn middles(number: usize) -> Vec<u8> {
     number.checked_sub(1).map_or(Vec::new(), |rest| [middles(rest / 26), vec![b'a' + (rest % 26) as u8]].concat())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn middles_count_in_letters_and_the_longest_code_fits() {
+        assert_eq!([0, 1, 26, 27, 53, 702, 703].map(middles), ["", "a", "z", "aa", "ba", "zz", "aaa"].map(Vec::from));
+        // A flag, a lead and a trail come with them.
+        assert!(3 + middles(MOST_WORDS).len() < size_of::<Code>());
+    }
 }
