@@ -1,5 +1,6 @@
 //! The recipes of the vectors in the mode `echo`.
 
+use super::format_1::respelled;
 use super::recipe::{Recipe, block};
 use super::sieve::SIEVE;
 use crate::chain::{self, Chain, DIGITS, ECHO, ECHOES, LINKS, Side};
@@ -138,10 +139,16 @@ fn bad_layouts() -> Vec<(&'static str, Vec<u8>)> {
     ]
 }
 
-/// The word gets a code, which keeps the main stream short and quick to decode.
+/// One byte is the code of a long word, which keeps the main stream short and quick to decode.
 fn sixty_five_lanes() -> Vec<u8> {
-    let content = b"abcdefghijklmno ".repeat(64 * PIECE / 16 + 1);
-    Chain::bare(&content).archive(&content)
+    const WORD: &[u8] = b"fifteenlettered";
+    let uses = (64 * PIECE + 1).div_ceil(WORD.len());
+    let mut roles = vec![b'a'; 256];
+    roles[usize::from(b'w')] = 1;
+    let (text, content) = ([&roles, WORD, b" ", &vec![b'w'; uses]].concat(), WORD.repeat(uses));
+    let lengths = content.chunks(PIECE).map(|piece| piece.len() as u64).collect();
+    let main = respelled(&content, &text).body;
+    Chain { size: content.len() as u64, lane_pieces: 1, lengths, main, ..Chain::default() }.archive(&content)
 }
 
 /// A piece that is full before its brackets are put back.

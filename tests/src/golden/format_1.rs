@@ -91,7 +91,7 @@ fn component(bytes: &[u8]) -> Vec<u8> {
 }
 
 /// Under profile 1 a text with a stray byte has the root and weights of profile 2, so it can pose as respelled.
-fn respelled(content: &[u8], text: &[u8]) -> Block {
+pub fn respelled(content: &[u8], text: &[u8]) -> Block {
     let (size, coded) = (forge::varint(text.len() as u64), component(text));
     assert_eq!(coded[size.len()], 1);
     block(1, content, [&forge::varint(content.len() as u64), &[2][..], &size, &coded[size.len() + 1..]].concat())

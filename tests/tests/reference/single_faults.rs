@@ -1,6 +1,7 @@
 //! Each refused vector breaks the rule that it names, and no other. Otherwise a decoder without that rule would pass.
 
 use stc_decoder::Error;
+use stc_tests::chain::Chain;
 use stc_tests::forge::{self, Block, LAST};
 use stc_tests::golden::{Vector, accepted, refused};
 
@@ -12,6 +13,8 @@ use crate::conventions::{Cause, WAIVED};
 enum Beyond {
     /// A whole archive, with true checksums of its blocks and its content.
     Sound,
+    /// The same, but too long for this decoder. It has a test of its own.
+    SoundButLong,
     /// Nothing that it could read: the rule is what gives the bytes a meaning. All before that point is sound.
     Unreadable,
     /// Too much work. The rule bounds time and memory early, and a small archive that breaks it breaks another later.
@@ -21,7 +24,7 @@ enum Beyond {
     /// A second fault. The vector is frozen, so the one named here tests the rule.
     Faulty(&'static str),
 }
-use Beyond::{Bound, Faulty, Implies, Sound, Unreadable};
+use Beyond::{Bound, Faulty, Implies, Sound, SoundButLong, Unreadable};
 
 const VERSION: &str = "the version is that of the mode";
 const HEADER_CHECK: &str = "the header check is right";
@@ -94,7 +97,7 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("echo-lane-of-0-pieces", "a side lane has a piece", Unreadable),
     ("echo-lane-over-the-pieces", "pace / 2 is at most the pieces, or 1", Sound),
     ("echo-65-lanes", SIDE_LANES, Faulty("echo-65-lanes-alone")),
-    ("echo-65-lanes-alone", SIDE_LANES, Sound),
+    ("echo-65-lanes-alone", SIDE_LANES, SoundButLong),
     ("echo-layout-short", FIELD_END, Unreadable),
     ("echo-layout-with-bytes-left", "a layout has no bytes left", Sound),
     ("echo-length-over-the-size", STRETCH, Implies(PIECE_LENGTH)),
@@ -174,18 +177,29 @@ fn each_damaged_vector_breaks_its_rule_and_no_other() {
             Sound => {
                 failures.extend(refusal_without(&[rule], bytes).map(|second| format!("{name} is also {second:?}")))
             }
-            Unreadable | Bound => {}
+            SoundButLong | Unreadable | Bound => {}
             Implies(later) => {
                 assert_eq!(refusal_without(&[rule], bytes), Some(Cause::Damaged(later)), "{name}");
                 assert_eq!(refusal_without(&[rule, later], bytes), None, "{name}");
             }
             Faulty(stand_in) => {
                 assert!(refusal_without(&[rule], bytes).is_some(), "{name} is sound");
-                assert!(matches!(entry(stand_in), (same, Sound) if same == rule), "{stand_in} does not stand in");
+                assert!(
+                    matches!(entry(stand_in), (same, Sound | SoundButLong) if same == rule),
+                    "{stand_in} does not stand in"
+                );
             }
         }
     }
     assert!(failures.is_empty(), "{failures:#?}");
+}
+
+#[test]
+fn the_vector_of_65_lanes_is_sound_with_longer_lanes() {
+    let vector = refused().into_iter().find(|vector| vector.name == "echo-65-lanes-alone").unwrap();
+    let mut blocks = forge::take_apart(&vector.bytes);
+    blocks[0].body = forge::body(&Chain { lane_pieces: 2, ..Chain::read(&vector.bytes) }.payloads());
+    assert_eq!(stc_tests::decode(&forge::put_together(&blocks)).err(), None);
 }
 
 #[test]
