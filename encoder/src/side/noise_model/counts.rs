@@ -18,18 +18,20 @@ struct Counts(Vec<Bucket>);
 
 impl Counts {
     #[inline(always)]
-    fn seen(&self, slots: &[usize]) -> Seen {
+    fn seen(&self, contexts: [usize; MOST_ORDERS], orders: usize, node: usize) -> Seen {
         let mut seen = Seen::default();
-        seen.iter_mut().zip(slots).for_each(|(seen, slot)| *seen = self.0[slot / 16].0[slot % 16]);
+        for (seen, context) in seen.iter_mut().zip(contexts).take(orders) {
+            *seen = self.0[context / 16].0[(context % 16) ^ node];
+        }
         seen
     }
 
     #[inline(always)]
-    fn learn(&mut self, slots: &[usize], bit: u16, limit: u16) {
-        for slot in slots {
-            let [no, yes] = &mut self.0[slot / 16].0[slot % 16];
-            let halvings = u16::from(*no + *yes >= limit);
-            (*no, *yes) = ((*no + 1 - bit) >> halvings, (*yes + bit) >> halvings);
+    fn learn(&mut self, contexts: &[usize], node: usize, bit: u16, limit: u16) {
+        for context in contexts {
+            let counts = &mut self.0[context / 16].0[(context % 16) ^ node];
+            let [no, yes] = *counts;
+            *counts = [no + 1 - bit, yes + bit].map(|count| count >> u16::from(no + yes >= limit));
         }
     }
 }
@@ -51,9 +53,8 @@ pub fn each_bit(text: &[u8], orders: usize, limit: u16, mut visit: impl FnMut(&S
         for below in (0..4).rev() {
             // The node is a 1, and then the bits so far.
             let (node, bit) = (usize::from(16 | half) >> (below + 1), u16::from(half >> below & 1));
-            let slots = &contexts.map(|context| context ^ node)[..orders];
-            visit(&counts.seen(slots), bit == 1);
-            counts.learn(slots, bit, limit);
+            visit(&counts.seen(contexts, orders, node), bit == 1);
+            counts.learn(&contexts[..orders], node, bit, limit);
         }
     }
 }
