@@ -1,10 +1,13 @@
 //! `auto` picks what suits each block.
 
-use stc_encoder::{Options, Quiet, Transform, ablate, encode_stream, inspect};
+use stc_encoder::{Host, Options, Quiet, Transform, ablate, encode_stream, inspect};
 use stc_tests::inputs::{awkward, pages, prose};
 use stc_tests::random::Random;
-use stc_tests::wordy::articles;
+use stc_tests::wordy::{articles, word};
 use stc_tests::{encode, noisy, round_trip, transforms_in, with};
+use std::sync::Mutex;
+
+const HEX: &[u8] = b"0123456789abcdef";
 
 /// The size of the smallest archive that any transform gives, or that storing does.
 fn least_size(input: &[u8]) -> usize {
@@ -72,6 +75,55 @@ fn binary_data_gets_no_echoes_even_if_it_holds_words() {
     let records: Vec<_> =
         articles(9, 100_000, 5000, 10).chunks(20).flat_map(|name| [name, b"\0\0\x01\x14"]).collect::<Vec<_>>().concat();
     assert_ne!(transforms_in(&encode(&records, &Options::default())), [Some(Transform::Echo)]);
+}
+
+/// Notes the transforms that the last block is coded in.
+#[derive(Default)]
+struct Planned(Mutex<Vec<Transform>>);
+
+impl Host for Planned {
+    fn plan(&self, transforms: &[Transform]) {
+        *self.0.lock().unwrap() = transforms.to_vec();
+    }
+}
+
+/// Asserts that `auto` codes `input` just once, and comes within half a percent of the digit model and the chains.
+#[track_caller]
+fn assert_chosen_well_at_once(input: &[u8]) {
+    let (planned, mut archive) = (Planned::default(), Vec::new());
+    encode_stream(&mut &input[..], &mut archive, &Options::default(), &planned).unwrap();
+    let planned = planned.0.into_inner().unwrap();
+    assert_eq!(planned.len(), 1, "{planned:?}");
+    for other in
+        [Transform::Model, Transform::Echo, Transform::Rare].into_iter().filter(|other| !planned.contains(other))
+    {
+        assert!(archive.len() <= encode(input, &with(other)).len() * 201 / 200, "{planned:?} against {other}");
+    }
+}
+
+#[test]
+fn a_tar_of_articles_is_text_despite_its_padding() {
+    let text = articles(11, 1_000_000, 5000, 10);
+    assert_chosen_well_at_once(&text.chunks(7000).collect::<Vec<_>>().join(&[0; 680][..]));
+}
+
+#[test]
+fn a_log_is_text_despite_its_colours() {
+    let mut random = Random(12);
+    let task = |_| {
+        let id = String::from_utf8(random.text(16, HEX)).unwrap();
+        (0..4).flat_map(move |step| format!("\x1b[32mINFO\x1b[0m [{id}] step {step} done\n").into_bytes())
+    };
+    assert_chosen_well_at_once(&(0..3000).flat_map(task).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_list_of_checksums_is_coded_once_even_if_its_names_repeat_their_digits() {
+    let mut random = Random(13);
+    let line = |number| {
+        [random.text(64, HEX), format!("  /usr/lib/x86_64-linux-gnu/{}.so\n", word(number)).into_bytes()].concat()
+    };
+    assert_chosen_well_at_once(&(0..5500).flat_map(line).collect::<Vec<_>>());
 }
 
 #[test]

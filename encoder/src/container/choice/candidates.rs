@@ -3,7 +3,7 @@
 //! A small block is coded in several modes. For a larger one, a sample is. But a sample misleads about repeats that
 //! lie far apart: the BWT finds them all, and the digit model only those that the tables of one lane still hold. So
 //! the digits in repeats are counted over the whole block, and if they could overturn the sample's verdict, the block
-//! is coded each way. A sample is too short for the echo model to learn from, so `outlook` speaks for that.
+//! is coded each way. A sample of text is too short for the echo model to learn from, so `outlook` speaks for that.
 
 use super::outlook::Outlook;
 use super::survey::Survey;
@@ -53,31 +53,42 @@ fn modes_for(survey: &Survey, recipe: &Recipe, host: &dyn Host) -> Vec<Mode> {
         _ if survey.digits() == 0 => vec![Mode::None],
         Trial::Every => Mode::coded().filter(|mode| !mode.is_chain()).collect(),
         Trial::Contenders => CONTENDERS.to_vec(),
-        Trial::Close | Trial::Sample => by_sample(&survey.content, recipe.trial, host),
+        Trial::Close | Trial::Sample => {
+            // Digits are slow to code twice, and leave a chain little to learn, so there a sample can speak for it.
+            let is_rich = survey.digits() > survey.content.len() / 8;
+            by_sample(&survey.content, recipe.trial, chain.filter(|_| is_rich && outlook == Outlook::Doubtful), host)
+        }
     };
     match outlook {
         Outlook::Poor => {}
         Outlook::Good if modes.contains(&Mode::Model) => modes = Vec::from_iter(chain),
+        _ if modes.iter().any(|mode| mode.is_chain()) => {}
         _ => modes.extend(chain),
     }
     modes
 }
 
-fn by_sample(content: &[u8], trial: Trial, host: &dyn Host) -> Vec<Mode> {
-    let sample = Survey::new(sample(content).into()).into_block();
+fn by_sample(content: &[u8], trial: Trial, chain: Option<Mode>, host: &dyn Host) -> Vec<Mode> {
+    // A fourth mode gets a shorter sample, for the sake of time.
+    let fewest_pieces = if chain.is_none() { FEWEST_PIECES } else { FEWEST_PIECES / 2 };
+    let sample = Survey::new(sample(content, fewest_pieces).into()).into_block();
     let recipe = Recipe::for_sample(sample.content.len());
-    let (bodies, fresh) =
-        rayon::join(|| passes::encode_each(sample, &CONTENDERS, &recipe, host), || fresh_share(content));
+    let fresh_in_pieces = fresh_share(sample.content.chunks(PIECE));
+    let tried = [&CONTENDERS, chain.as_slice()].concat();
+    let (bodies, fresh) = rayon::join(|| passes::encode_each(sample, &tried, &recipe, host), || fresh_share([content]));
     let [none, paper, model] = [0, 1, 2].map(|index| bodies[index].bytes.len() as u64);
     let digits = bodies[2].digit_bytes as u64;
-    // At worst, the model pays for every digit in a repeat as it did the first time. But ordinary text has up to a
-    // third of its digits in repeats that the model does find, and a large block is not coded again for those.
-    let (doubt, unsuspected) = if trial == Trial::Close { (none / 512, ALL) } else { (0, ALL * 2 / 3) };
+    // A chain that keeps up on a sample has learned enough by the end of the block.
+    let modelled = chain.filter(|_| bodies[3].bytes.len() as u64 <= model + model / 128).unwrap_or(Mode::Model);
+    // At worst, the model pays for every digit in a repeat as it did the first time, but for repeats as near as those
+    // in a piece. Ordinary text has up to a third of its digits in repeats that the model does find, and a large
+    // block is not coded again for those.
+    let (doubt, unsuspected) = if trial == Trial::Close { (none / 512, fresh_in_pieces) } else { (0, ALL * 2 / 3) };
     let digits_at_worst = digits.max(digits * unsuspected / fresh);
     let model_at_worst = model - digits + digits_at_worst;
     if digits_at_worst < none / 256 {
         // The sample says too little about the digits to go against what is best for most text.
-        return vec![Mode::Model];
+        return vec![modelled];
     }
     if none + doubt <= paper.min(model) {
         return vec![Mode::None];
@@ -85,29 +96,33 @@ fn by_sample(content: &[u8], trial: Trial, host: &dyn Host) -> Vec<Mode> {
     // Side streams find far repeats too, and need no second main stream. They will do unless digits weigh heavily.
     let paper_will_do = paper + doubt < none && digits < none / 8;
     let may_win = [none <= model_at_worst + doubt && !paper_will_do, paper <= model_at_worst, true];
-    CONTENDERS.into_iter().zip(may_win).filter_map(|(mode, may_win)| may_win.then_some(mode)).collect()
+    [Mode::None, Mode::Paper, modelled]
+        .into_iter()
+        .zip(may_win)
+        .filter_map(|(mode, may_win)| may_win.then_some(mode))
+        .collect()
 }
 
-fn sample(content: &[u8]) -> Vec<u8> {
-    let pieces = (content.len() / SAMPLE_RATIO / PIECE).max(FEWEST_PIECES);
+fn sample(content: &[u8], fewest_pieces: usize) -> Vec<u8> {
+    let pieces = (content.len() / SAMPLE_RATIO / PIECE).max(fewest_pieces);
     let parts = content.chunks_exact(content.len() / pieces).take(pieces);
     parts.flat_map(|part| &part[(part.len() - PIECE) / 2..][..PIECE]).copied().collect()
 }
 
-/// The share of the digits that are not in a repeat, from 1 to `ALL`.
+/// The share of the digits that are not in a repeat within their part, from 1 to `ALL`.
 ///
 /// Strings are picked by their content, so every copy of one is.
-fn fresh_share(text: &[u8]) -> u64 {
+fn fresh_share<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> u64 {
     let mix = |hash: u64, &word| (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(GOLDEN_64);
-    let strings = runs(text).flatten().filter_map(|place| text.get(place.checked_sub(REPEAT / 2)?..place + REPEAT / 2));
-    let (mut fresh, mut picked) = (HashSet::new(), 0);
-    for hash in strings.map(|string| string.as_chunks().0.iter().fold(0, mix)) {
-        if hash <= u64::MAX / STRIDE {
-            fresh.insert(hash);
-            picked += 1;
-        }
+    let (mut fresh, mut picked) = (0, 0);
+    for text in parts {
+        let strings =
+            runs(text).flatten().filter_map(|place| text.get(place.checked_sub(REPEAT / 2)?..place + REPEAT / 2));
+        let hashes = strings.map(|string| string.as_chunks().0.iter().fold(0, mix));
+        let hashes = hashes.filter(|&hash| hash <= u64::MAX / STRIDE).inspect(|_| picked += 1);
+        fresh += hashes.collect::<HashSet<_>>().len() as u64;
     }
-    ((fresh.len() as u64 + 1) * ALL).div_ceil(picked + 1)
+    ((fresh + 1) * ALL).div_ceil(picked + 1)
 }
 
 #[cfg(test)]
@@ -120,16 +135,16 @@ mod tests {
     #[test]
     fn a_sample_takes_a_piece_from_each_part_of_the_block() {
         let block: Vec<u8> = (0..16).flat_map(|part| vec![part; 2 * PIECE + 1]).collect();
-        assert_eq!(sample(&block), (0..16).flat_map(|part| vec![part; PIECE]).collect::<Vec<_>>());
+        assert_eq!(sample(&block, 16), (0..16).flat_map(|part| vec![part; PIECE]).collect::<Vec<_>>());
     }
 
     #[test]
     fn the_fresh_share_falls_with_each_copy() {
         let text = Random(1).text(50_000, b"0123456789 abc");
         for copies in 1..5 {
-            assert!((fresh_share(&text.repeat(copies)) * copies as u64).abs_diff(ALL) < 1000, "{copies}");
+            assert!((fresh_share([&text.repeat(copies)[..]]) * copies as u64).abs_diff(ALL) < 1000, "{copies}");
         }
-        assert_eq!(fresh_share(b"no digit"), ALL);
+        assert_eq!([fresh_share([&b"no digit"[..]]), fresh_share([&text[..], &text])], [ALL; 2]);
     }
 
     #[test]

@@ -58,9 +58,15 @@ impl Words {
     }
 }
 
-/// Whether under one byte in a hundred is a control code that text has no use for.
+/// Whether under one byte in a hundred starts a run of a control code that text has no use for. The commonest such code
+/// does not count: it is a text's padding, its separator, or the start of its colours. Binary data has many.
 fn is_text(piece: &[u8]) -> bool {
-    piece.iter().filter(|&&byte| byte < b' ' && !byte.is_ascii_whitespace()).count() <= piece.len() / 100
+    let mut runs = [0; b' ' as usize];
+    for run in piece.chunk_by(u8::eq).filter(|run| run[0] < b' ' && !run[0].is_ascii_whitespace()) {
+        runs[usize::from(run[0])] += 1;
+    }
+    runs.sort_unstable();
+    runs.iter().rev().skip(1).sum::<usize>() <= piece.len() / 100
 }
 
 /// Counts the uses of words that could echo and that the piece had before. Adds its phrases of three words to `phrases`.
@@ -114,9 +120,17 @@ mod tests {
     #[test]
     fn binary_data_and_numbers_look_poor() {
         let mut binary = words(SURE_BLOCK);
-        binary.iter_mut().step_by(50).for_each(|byte| *byte = 0);
+        binary.iter_mut().step_by(50).zip((0..8).cycle()).for_each(|(byte, code)| *byte = code);
         assert_eq!(outlook(&binary), Outlook::Poor);
         assert_eq!(outlook(&Random(2).text(SURE_BLOCK, b"0123456789 ")), Outlook::Poor);
+    }
+
+    #[test]
+    fn padding_separators_and_colours_leave_a_text_a_text() {
+        let (text, both) = (words(PIECE), [&b"\x1b[0m".repeat(50)[..], &[0; 500]].concat());
+        for (length, between) in [(7000, &[0; 700][..]), (6, b"\0"), (6, b"\x1f"), (30, b"\x1b[32m"), (900, &both)] {
+            assert!(is_text(&text.chunks(length).collect::<Vec<_>>().join(between)), "{between:?}");
+        }
     }
 
     #[test]
