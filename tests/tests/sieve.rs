@@ -5,6 +5,7 @@ use stc_encoder::{Ledger, MAX_BLOCK_SIZE, Options, Transform, inspect};
 use stc_tests::forge::{self, Block, LAST};
 use stc_tests::inputs::{DIGITS, fibonacci_word, pages, patchwork, prose};
 use stc_tests::random::Random;
+use stc_tests::wordy::articles;
 use stc_tests::{decode, encode, limits, noisy, round_trip, with};
 
 /// The ledger of `input`, after a round trip and a check that it accounts for every byte on both sides.
@@ -84,6 +85,29 @@ fn a_second_copy_of_a_text_costs_a_few_bytes() {
 }
 
 #[test]
+fn a_history_costs_its_pages_its_new_bytes_and_a_few_more_for_each_edit() {
+    const EDITS: usize = 300;
+    // An edit that keeps the length takes one copy, and one that changes it or the page takes two or three.
+    for (size, pages, keeps_length, bytes_per_edit) in
+        [(8000, 1, true, 7), (600, 1, true, 7), (3000, 1, false, 8), (3000, 5, false, 14)]
+    {
+        let mut random = Random(20);
+        let mut pages: Vec<_> = (0..pages).map(|seed| articles(seed, size, 5000, 10)).collect();
+        let (mut new, mut history) = (pages.concat(), Vec::<u8>::new());
+        for added in articles(21, 20 * EDITS, 5000, 10).chunks(20) {
+            let number = random.below(pages.len());
+            let page = &mut pages[number];
+            let (at, cut) = (random.below(page.len() - 40), if keeps_length { 20 } else { random.below(40) });
+            page.splice(at..at + cut, added.iter().copied());
+            new.extend(added);
+            history.extend(&*page);
+        }
+        let (new, ledger) = (encode(&new, &Options::default()).len(), ledger_of(&history));
+        assert!(ledger.archive_bytes as usize <= new + new / 8 + bytes_per_edit * EDITS, "{size}: {new} {ledger:?}");
+    }
+}
+
+#[test]
 fn short_repeats_in_noise_are_copied() {
     let (mut random, mut input) = (Random(13), Random(14).bytes(20_000));
     for _ in 0..100 {
@@ -104,7 +128,10 @@ fn what_the_bwt_or_the_digit_model_does_better_is_left_alone() {
     for place in 0..200_000 {
         chain.push(if random.below(6) == 0 { chain[place] } else { *random.pick(b"ACGT") });
     }
-    let inputs = [genome, chain, pages(16, 300), fibonacci_word(500_000), random.text(100_000, DIGITS)];
+    // Records look like a series of versions, until that is tried.
+    let boilerplate = prose(22, 600, 100);
+    let records = (0..500).flat_map(|_| [random.text(2, b"abcd"), boilerplate.clone()].concat()).collect();
+    let inputs = [genome, chain, records, pages(16, 300), fibonacci_word(500_000), random.text(100_000, DIGITS)];
     for (index, input) in inputs.iter().enumerate() {
         assert!(!inspect(&encode(input, &Options::default())[..]).unwrap().blocks[0].sieved, "input {index}");
     }

@@ -28,7 +28,7 @@ fn encode_within<'a>(wrappers: &[Wrapper], survey: Survey<'a>, options: &Options
     if recipe.wraps && !survey.is_noise() {
         host.progress(Stage::Choice, 0, size);
         for (at, wrapper) in wrappers.iter().enumerate().filter(|(_, wrapper)| wrapper.version <= recipe.format) {
-            if let Some(wrapped) = (wrapper.wrap)(&survey.content, &recipe) {
+            if let Some(wrapped) = (wrapper.wrap)(&survey.content, &recipe, host) {
                 let encode_inner = |inner| encode_within(&wrappers[at + 1..], inner, options, host);
                 return encode_wrapped(survey.content, wrapper, wrapped, encode_inner);
             }

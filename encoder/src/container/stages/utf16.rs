@@ -3,6 +3,7 @@
 use super::parts::{InnerParts, Parts, Row, Wrapped, read_varint};
 use crate::base::varint;
 use crate::error::{Error, Result, require};
+use crate::host::Host;
 use crate::options::MAX_BLOCK_SIZE;
 use crate::recipe::Recipe;
 
@@ -14,7 +15,7 @@ const MARK: u16 = 0xfeff;
 const PIECES: usize = 64;
 const PIECE: usize = 1024;
 
-pub fn wrap(content: &[u8], _recipe: &Recipe) -> Option<Wrapped> {
+pub fn wrap(content: &[u8], _recipe: &Recipe, _host: &dyn Host) -> Option<Wrapped> {
     let (pairs, odd_byte) = content.as_chunks();
     let order = [0, BIG_ENDIAN].into_iter().find(|&order| is_text(pairs, order))?;
     let is_marked = units(pairs, order).next() == Some(MARK);

@@ -6,6 +6,7 @@ use super::mode::Mode;
 use super::parts::{InnerParts, Parts, Wrapped};
 use super::{pages, sieve, utf16};
 use crate::error::{Error, Result};
+use crate::host::Host;
 use crate::recipe::Recipe;
 
 pub struct Wrapper {
@@ -13,7 +14,7 @@ pub struct Wrapper {
     /// The format that brought it.
     pub version: u8,
     /// Changes a block's content, if that pays.
-    pub wrap: fn(&[u8], &Recipe) -> Option<Wrapped>,
+    pub wrap: fn(&[u8], &Recipe, &dyn Host) -> Option<Wrapped>,
     /// Takes a body apart for the ledger.
     parts: fn(&[u8], InnerParts) -> Result<Parts>,
 }

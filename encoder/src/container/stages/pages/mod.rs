@@ -15,6 +15,7 @@ mod tally;
 use super::parts::{InnerParts, Parts, Row, Wrapped, read_streams, read_varint};
 use crate::base::varint;
 use crate::error::{Result, require};
+use crate::host::Host;
 use crate::options::MAX_BLOCK_SIZE;
 use crate::recipe::Recipe;
 use std::collections::HashSet;
@@ -24,7 +25,7 @@ const SHORTEST_MEAN_PAGE: usize = 128;
 /// Two pages with the same length and so many first bytes, which hold the title and the id, are taken to be the same.
 const TELLING_BYTES: usize = 256;
 
-pub fn wrap(content: &[u8], recipe: &Recipe) -> Option<Wrapped> {
+pub fn wrap(content: &[u8], recipe: &Recipe, _host: &dyn Host) -> Option<Wrapped> {
     let search = recipe.page_search?;
     let (preamble, mut all) = markup::split(content);
     let pages: Vec<_> = all.by_ref().take(content.len() / SHORTEST_MEAN_PAGE).collect();

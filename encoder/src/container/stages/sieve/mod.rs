@@ -6,22 +6,23 @@ mod heaps;
 mod plan;
 mod repeats;
 mod stretches;
+mod versions;
 
 use super::parts::{InnerParts, Parts, Row, Wrapped, read_streams, read_varint};
 use crate::base::varint;
 use crate::error::{Error, Result, require};
+use crate::host::{Host, Muted};
 use crate::options::MAX_BLOCK_SIZE;
 use crate::recipe::Recipe;
 use crate::side::noise_model::coder;
-use plan::Plan;
+use plan::{Plan, join};
 use rayon::prelude::*;
-use std::ops::Range;
 
 /// The most noise streams that the format allows.
 const MOST_NOISE_STREAMS: usize = 2047;
 
-pub fn wrap(content: &[u8], recipe: &Recipe) -> Option<Wrapped> {
-    let plan = recipe.sieves.then(|| Plan::of(content))??;
+pub fn wrap(content: &[u8], recipe: &Recipe, host: &dyn Host) -> Option<Wrapped> {
+    let plan = recipe.sieves.then(|| Plan::of(content, &Muted { host, but: None }))??;
     let (steps, left) = plan.write();
     let noise =
         plan.streams.into_par_iter().map(|stream| coder::encode(&join(content, &stream.ranges), stream.settings));
@@ -56,9 +57,4 @@ pub fn parts(mut body: &[u8], inner: InnerParts) -> Result<Parts> {
     }
     parts.header_bytes += varint::length(count) + length_bytes;
     Ok(Parts { sieved: true, content_bytes: size as u64, ..parts })
-}
-
-/// The bytes in `ranges`, end to end.
-fn join(content: &[u8], ranges: &[Range<usize>]) -> Vec<u8> {
-    ranges.iter().map(|range| &content[range.clone()]).collect::<Vec<_>>().concat()
 }

@@ -1,9 +1,12 @@
 //! Decides what the sieve takes out of a block, and writes the steps that put it back.
 
 use super::heaps::{self, cut, size_of_all};
-use super::repeats::{Candidate, Repeat, Search};
-use super::stretches;
+use super::repeats::{Candidate, Found, Repeat, Search};
+use super::{stretches, versions};
 use crate::base::varint;
+use crate::component;
+use crate::host::Host;
+use crate::recipe::{Recipe, Role};
 use crate::side::noise_model::coder::Settings;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -14,6 +17,8 @@ const EVERYWHERE: Search = Search { spacing: 128, span: 32, shortest: 256, is_wa
 const LEAST_SHARE: usize = 1024;
 /// Noise is cut into streams of this size, which threads code at once.
 const STREAM_SIZE: usize = 1 << 21;
+/// Whether a block is a series of versions is tried on so many bytes from its middle.
+const TRIAL_SIZE: usize = 1 << 22;
 
 /// What is taken out of a block.
 pub struct Plan {
@@ -30,12 +35,9 @@ pub struct Stream {
 
 impl Plan {
     /// Finds what to take out of `content`, if there is enough of it.
-    pub fn of(content: &[u8]) -> Option<Self> {
+    pub fn of(content: &[u8], host: &dyn Host) -> Option<Self> {
         let size = content.len();
-        let (mut copies, stretches) = rayon::join(
-            || EVERYWHERE.run(content, std::slice::from_ref(&(0..size))).repeats,
-            || stretches::find(content),
-        );
+        let (mut copies, stretches) = rayon::join(|| copies(content, host), || stretches::find(content));
         let heaps = heaps::gather(content, stretches, &copies);
         let mut streams = Vec::new();
         for noise in heaps.par_iter().filter_map(|heap| heap.examine(content)).collect::<Vec<_>>() {
@@ -69,6 +71,37 @@ impl Plan {
         }
         (steps, left)
     }
+}
+
+/// The repeats to take out of the whole block.
+fn copies(content: &[u8], host: &dyn Host) -> Vec<Repeat> {
+    let found = long_repeats(content);
+    let series = (found.is_mostly_old && is_a_series(content, host)).then(|| versions::find(content));
+    series.flatten().unwrap_or(found.repeats)
+}
+
+fn long_repeats(content: &[u8]) -> Found {
+    EVERYWHERE.run(content, std::slice::from_ref(&(0..content.len())))
+}
+
+/// Whether a sample is clearly smaller as a series of versions than without its long repeats.
+fn is_a_series(content: &[u8], host: &dyn Host) -> bool {
+    let size = content.len().min(TRIAL_SIZE);
+    let sample = &content[(content.len() - size) / 2..][..size];
+    let Some(series) = versions::find(sample) else { return false };
+    let price = |copies| {
+        let (steps, left) = Plan { size, copies, streams: Vec::new() }.write();
+        let rest = join(sample, &left);
+        let settings = Recipe::for_sample(rest.len()).component(Role::Main, rest.len());
+        steps.len() + component::encode(rest.into(), settings, host).len()
+    };
+    let long = long_repeats(sample).repeats;
+    series != long && price(series) < price(long) * 63 / 64
+}
+
+/// The bytes in `ranges`, end to end.
+pub fn join(content: &[u8], ranges: &[Range<usize>]) -> Vec<u8> {
+    ranges.iter().map(|range| &content[range.clone()]).collect::<Vec<_>>().concat()
 }
 
 /// Whether a repeat would cost the BWT more than a copy does.

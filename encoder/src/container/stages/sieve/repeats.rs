@@ -86,6 +86,8 @@ pub struct Found {
     pub anchors: usize,
     /// Those of them that had been seen before.
     pub familiar_anchors: usize,
+    /// Whether most of all the anchors had been seen before.
+    pub is_mostly_old: bool,
 }
 
 impl Search {
@@ -120,7 +122,8 @@ impl Search {
                 found.repeats.push(repeat);
             }
         }
-        found
+        let old = anchors.iter().filter(|anchor| anchor.distances[0] > 0).count();
+        Found { is_mostly_old: 2 * old > anchors.len(), ..found }
     }
 
     /// The anchor of each space, in order.
@@ -168,7 +171,7 @@ impl Search {
 }
 
 /// The longest repeat at `distance` that reaches `place` and stays within `bounds`.
-fn grow(content: &[u8], place: usize, distance: usize, bounds: &Range<usize>) -> Repeat {
+pub fn grow(content: &[u8], place: usize, distance: usize, bounds: &Range<usize>) -> Repeat {
     const CHUNK: usize = 32;
     let is_repeat = |start: usize, length: usize| content[start..][..length] == content[start - distance..][..length];
     let (mut start, mut end) = (place, place);
