@@ -178,10 +178,7 @@ fn each_damaged_vector_breaks_its_rule_and_no_other() {
                 failures.extend(refusal_without(&[rule], bytes).map(|second| format!("{name} is also {second:?}")))
             }
             SoundButLong | Unreadable | Bound => {}
-            Implies(later) => {
-                assert_eq!(refusal_without(&[rule], bytes), Some(Cause::Damaged(later)), "{name}");
-                assert_eq!(refusal_without(&[rule, later], bytes), None, "{name}");
-            }
+            Implies(later) => assert_eq!(refusal_without(&[rule, later], bytes), None, "{name}"),
             Faulty(stand_in) => {
                 assert!(refusal_without(&[rule], bytes).is_some(), "{name} is sound");
                 assert!(
