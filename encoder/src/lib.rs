@@ -31,6 +31,8 @@ mod recipe;
 mod side;
 
 pub use adapter::Encoder;
+#[doc(hidden)]
+pub use component::encode_respelled;
 pub use container::frame::ablation::{Variant, ablate};
 pub use container::frame::checksum::{Fingerprint, fingerprint};
 pub use container::frame::ledger::{Block, Component, Ledger, inspect};

@@ -8,10 +8,12 @@ pub mod words;
 
 use crate::base::arithmetic::Encoder;
 use crate::base::feature::{show_weights, without};
+use crate::base::variant::Edition;
 use crate::base::varint;
 use crate::base::vector::Row;
-use crate::host::{Host, Stage};
-use crate::recipe;
+use crate::host::{Host, Quiet, Stage};
+use crate::options::Options;
+use crate::recipe::{self, Recipe, Role};
 use bwt::{Bwt, count_bytes};
 use count_model::{DENSE_FEATURES, Network};
 use profile::Profile;
@@ -23,12 +25,23 @@ const WIDTH_UNIT_BITS: u32 = 15;
 
 /// Codes `data` as a payload. Owned data is freed as soon as it has been used.
 pub fn encode(data: Cow<[u8]>, settings: recipe::Component, host: &dyn Host) -> Vec<u8> {
-    let mut payload = Vec::new();
     let size = data.len();
-    if size == 0 {
-        return payload;
-    }
-    let source = Source::new(data, settings, host);
+    if size == 0 { Vec::new() } else { payload(Source::new(data, settings, host), size, settings, host) }
+}
+
+/// For the golden vectors: a payload of the second edition that claims `size` bytes, with any `text` as its word codes.
+pub fn encode_respelled(text: &[u8], size: usize) -> Vec<u8> {
+    let settings = Recipe::new(&Options::default(), size).component(Role::ChainMain(Edition::Second), size);
+    payload(
+        Source { text: text.into(), profile: Profile::Words, frequencies: count_bytes(text) },
+        size,
+        settings,
+        &Quiet,
+    )
+}
+
+fn payload(source: Source, size: usize, settings: recipe::Component, host: &dyn Host) -> Vec<u8> {
+    let mut payload = Vec::new();
     let (profile, coded_size) = (source.profile, source.text.len());
     let boost = settings.boost(coded_size, (size_of::<Row>() as u64) << Network::hash_bits(coded_size));
     let network = profile.network(coded_size, settings.features, boost, settings.edition);
