@@ -4,8 +4,8 @@
 mod census;
 mod classes;
 
+use super::roles::{ALL_CAPITALS, CAPITAL, ESCAPE, FEWEST_WORDS, LEAD, LITERAL, TRAIL, WORD, spare_bytes};
 use super::token::Word;
-use super::{ALL_CAPITALS, CAPITAL, ESCAPE, FEWEST_WORDS, LEAD, LITERAL, TRAIL, WORD, spare_bytes};
 use census::{Census, Entry, PART, Use};
 use classes::{MOST_CLASSES, classify};
 use rayon::prelude::*;

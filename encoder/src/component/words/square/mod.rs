@@ -3,8 +3,8 @@
 mod grid;
 mod sample;
 
+use super::roles::{ALL_CAPITALS, CAPITAL, ESCAPE, FEWEST_WORDS, LEAD, LITERAL, TRAIL, WORD, spare_bytes};
 use super::token::{Case, Word, WordMap, tokens};
-use super::{ALL_CAPITALS, CAPITAL, ESCAPE, FEWEST_WORDS, LEAD, LITERAL, TRAIL, WORD, spare_bytes};
 use rayon::prelude::*;
 use sample::Sample;
 

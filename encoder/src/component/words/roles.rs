@@ -1,0 +1,30 @@
+//! What both editions' word codes share: the roles of bytes, and which bytes are free to take one.
+
+use crate::component::count_model::is_letter;
+
+/// A text with fewer common words than this is not prose.
+pub const FEWEST_WORDS: usize = 48;
+
+// A byte's role in the respelled text.
+pub const LITERAL: u8 = 0;
+/// Stands for a word.
+pub const WORD: u8 = 1;
+/// Stands for a word together with the trail after it.
+pub const LEAD: u8 = 2;
+/// The next byte is itself.
+pub const ESCAPE: u8 = 3;
+/// The next letter is a capital.
+pub const CAPITAL: u8 = 4;
+/// The next run of letters is all capitals.
+pub const ALL_CAPITALS: u8 = 5;
+/// Added to the role of a byte that may follow a lead.
+pub const TRAIL: u8 = 8;
+
+/// The bytes that can be given roles, rarest first. The capitals always can, since the flags replace them.
+pub fn spare_bytes(frequencies: &[u32; 256], size: usize) -> Vec<u8> {
+    let uses = |byte: u8| if byte.is_ascii_uppercase() { 0 } else { frequencies[usize::from(byte)] as usize };
+    let mut bytes: Vec<u8> =
+        (0..=255).filter(|&byte| is_letter(byte) && !byte.is_ascii_lowercase() && uses(byte) <= size / 4096).collect();
+    bytes.sort_by_key(|&byte| uses(byte));
+    bytes
+}
