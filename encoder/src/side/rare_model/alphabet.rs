@@ -52,7 +52,7 @@ mod tests {
 
     #[test]
     fn each_byte_of_a_word_comes_back_from_its_symbols() {
-        for byte in (0..=255).filter(|&byte| in_word(byte) && !(b'0'..b'9').contains(&byte)) {
+        for byte in (0..=255).filter(|&byte| in_word(byte) && !(b'0'..=b'8').contains(&byte)) {
             let (symbols, bits) = symbols_of(byte);
             let (first, second) = (symbols as u8 % 32, (symbols / 32) as u8);
             assert_eq!(bits > SYMBOL_BITS, first >= FIRST_ESCAPE);
