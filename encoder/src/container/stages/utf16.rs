@@ -17,7 +17,9 @@ const PIECE: usize = 1024;
 
 pub fn wrap(content: &[u8], _recipe: &Recipe, _host: &dyn Host) -> Option<Wrapped> {
     let (pairs, odd_byte) = content.as_chunks();
-    let order = [0, BIG_ENDIAN].into_iter().find(|&order| is_text(pairs, order))?;
+    // Both orders may look like text, since the digit 0 in one is the space of Chinese in the other.
+    let familiar = |&order: &u8| units(pairs, order).filter(|unit| matches!(unit, ..0x80 | 0x3000..=0x3002)).count();
+    let order = [BIG_ENDIAN, 0].into_iter().filter(|&order| is_text(pairs, order)).max_by_key(familiar)?;
     let is_marked = units(pairs, order).next() == Some(MARK);
     let mut front = Vec::new();
     varint::write(&mut front, content.len());
