@@ -10,10 +10,10 @@ use stc_decoder::{Limits, decode};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // The output limit keeps each run quick, and still admits lanes, word codes and restart rows. It bounds the
     // memory too, whose own limit is loose enough for a block of 14 components.
-    // The mode `echo` needs more: three pieces, for its three models to work at once.
+    // A chain needs more: three pieces, for its models to work at once.
     let blocks = forge::take_apart(bytes);
-    let is_echo = blocks.iter().all(|block| block.mode & !forge::LAST == 7);
-    let limits = Limits::default().with_memory(1 << 32).with_output(if is_echo { 1_100_000 } else { 150_000 });
+    let is_chain = blocks.iter().all(|block| matches!(block.mode & !forge::LAST, 7 | 9));
+    let limits = Limits::default().with_memory(1 << 32).with_output(if is_chain { 1_100_000 } else { 150_000 });
     let mended = forge::put_together(&blocks);
     for archive in [bytes].into_iter().chain((mended != bytes).then_some(&mended[..])) {
         if let Ok(output) = decode(archive, limits) {

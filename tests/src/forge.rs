@@ -32,8 +32,7 @@ pub fn take_apart(mut bytes: &[u8]) -> Vec<Block> {
 pub fn put_together(blocks: &[Block]) -> Vec<u8> {
     let (mut archive, mut chain) = (Vec::new(), 0);
     for block in blocks {
-        let version = if block.mode & !LAST < 7 { 1 } else { 2 };
-        let mut bytes = vec![0xf5, b'T', b'C', version, block.mode];
+        let mut bytes = vec![0xf5, b'T', b'C', version(block.mode & !LAST, &block.body), block.mode];
         bytes.extend((block.body.len() as u32).to_le_bytes());
         bytes.extend(block.content_checksum.to_le_bytes());
         bytes.push(bytes.iter().fold(0, |check, byte| check ^ byte));
@@ -46,6 +45,24 @@ pub fn put_together(blocks: &[Block]) -> Vec<u8> {
         }
     }
     archive
+}
+
+/// The highest version of a block's modes. A sieve is the only wrapper that can hold a later one.
+fn version(mode: u8, body: &[u8]) -> u8 {
+    match mode {
+        0..=6 => 1,
+        8 if matches!(mode_in_sieve(body), Some(9..=11)) => 3,
+        9..=11 => 3,
+        _ => 2,
+    }
+}
+
+fn mode_in_sieve(mut body: &[u8]) -> Option<u8> {
+    for _ in 0..=take_varint(&mut body)? {
+        let length = take_varint(&mut body)?;
+        body = body.get(length as usize..)?;
+    }
+    body.first().copied()
 }
 
 /// Gives an archive of one block another version, with a true header check and block checksum.
@@ -66,6 +83,12 @@ pub fn crc32(crc: u32, bytes: &[u8]) -> u32 {
 /// Spells a varint.
 pub fn varint(value: u64) -> Vec<u8> {
     if value < 128 { vec![value as u8] } else { [vec![value as u8 | 128], varint(value >> 7)].concat() }
+}
+
+/// Reads a varint from any bytes, and moves past it.
+pub fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
+    let varint = bytes.split_off(..=bytes.iter().position(|&byte| byte < 128)?)?;
+    Some(varint.iter().rfold(0, |value, &byte| value << 7 | u64::from(byte & 127)))
 }
 
 /// Makes the body of a sieve. A step is a source and a length, and `inner` starts with its mode.

@@ -6,6 +6,7 @@ pub mod forge;
 pub mod golden;
 pub mod inputs;
 pub mod noisy;
+pub mod order;
 pub mod random;
 pub mod snapshots;
 pub mod wordy;

@@ -5,6 +5,7 @@ use stc_tests::inputs::{awkward, pages, prose};
 use stc_tests::random::Random;
 use stc_tests::wordy::{articles, word};
 use stc_tests::{encode, noisy, round_trip, transforms_in, with};
+use std::cmp::Ordering;
 use std::sync::Mutex;
 
 const HEX: &[u8] = b"0123456789abcdef";
@@ -18,7 +19,9 @@ fn least_size(input: &[u8]) -> usize {
 #[test]
 fn a_tiny_input_gets_the_smallest_archive_there_is() {
     for (name, input) in awkward() {
-        assert_eq!(encode(&input, &Options::default()).len(), least_size(&input), "{name}");
+        // No transform can be asked for the wrapper that UTF-16 gets.
+        let expected = if name.starts_with("UTF-16") { Ordering::Less } else { Ordering::Equal };
+        assert_eq!(encode(&input, &Options::default()).len().cmp(&least_size(&input)), expected, "{name}");
     }
 }
 
@@ -62,19 +65,23 @@ fn each_block_has_its_own_choice() {
 }
 
 #[test]
-fn long_text_whose_words_come_in_bursts_gets_echoes() {
+fn long_text_whose_words_come_in_bursts_gets_the_latest_chain() {
     // The shorter is coded both ways, and the longer is chosen for on sight.
     for length in [100_000, 1_100_000] {
-        let archive = round_trip("articles", &articles(8, length, 5000, 10), &Options::default());
-        assert_eq!(transforms_in(&archive), [Some(Transform::Echo)], "{length}");
+        for (format, chain) in [(2, Transform::Echo), (3, Transform::Rare)] {
+            let options = Options::default().format(format).unwrap();
+            let archive = round_trip("articles", &articles(8, length, 5000, 10), &options);
+            assert_eq!(transforms_in(&archive), [Some(chain)], "{length}");
+        }
     }
 }
 
 #[test]
-fn binary_data_gets_no_echoes_even_if_it_holds_words() {
+fn binary_data_gets_no_chain_even_if_it_holds_words() {
     let records: Vec<_> =
         articles(9, 100_000, 5000, 10).chunks(20).flat_map(|name| [name, b"\0\0\x01\x14"]).collect::<Vec<_>>().concat();
-    assert_ne!(transforms_in(&encode(&records, &Options::default())), [Some(Transform::Echo)]);
+    let chosen = transforms_in(&encode(&records, &Options::default()));
+    assert!(!matches!(chosen[..], [Some(Transform::Echo | Transform::Rare)]), "{chosen:?}");
 }
 
 /// Notes the transforms that the last block is coded in.
@@ -127,25 +134,27 @@ fn a_list_of_checksums_is_coded_once_even_if_its_names_repeat_their_digits() {
 }
 
 #[test]
-fn format_1_is_kept_to_where_format_2_would_be_chosen() {
-    for input in [articles(8, 100_000, 5000, 10), noisy::acgt(10, 20_000).repeat(2)] {
+fn an_older_format_is_kept_to_where_a_later_one_would_be_chosen() {
+    for (input, latest) in [(articles(8, 100_000, 5000, 10), 3), (noisy::acgt(10, 20_000).repeat(2), 2)] {
         for options in [Options::default(), Options::default().best()] {
             let version = |format| {
                 let archive = encode(&input, &options.clone().format(format).unwrap());
                 inspect(&archive[..]).unwrap().blocks[0].version
             };
-            assert_eq!([1, 2].map(version), [1, 2]);
+            assert_eq!([1, 2, 3].map(version), [1, 2, latest]);
         }
     }
 }
 
 #[test]
-fn echoes_in_format_1_are_refused_before_anything_is_read_or_written() {
-    let message = "the transform echo needs format 2";
-    assert_eq!(with(Transform::Echo).format(1).unwrap_err().to_string(), message);
-    let options = Options::default().format(1).unwrap().transform(Transform::Echo);
-    assert_eq!(stc_encoder::encode(b"text", &options).unwrap_err().to_string(), message);
-    let (mut input, mut output) = (&b"text"[..], Vec::new());
-    assert_eq!(encode_stream(&mut input, &mut output, &options, &Quiet).unwrap_err().to_string(), message);
-    assert_eq!((input, &output[..]), (&b"text"[..], &[][..]));
+fn a_chain_in_too_old_a_format_is_refused_before_anything_is_read_or_written() {
+    for (chain, format) in [(Transform::Echo, 2), (Transform::Rare, 3)] {
+        let message = format!("the transform {chain} needs format {format}");
+        assert_eq!(with(chain).format(format - 1).unwrap_err().to_string(), message);
+        let options = Options::default().format(format - 1).unwrap().transform(chain);
+        assert_eq!(stc_encoder::encode(b"text", &options).unwrap_err().to_string(), message);
+        let (mut input, mut output) = (&b"text"[..], Vec::new());
+        assert_eq!(encode_stream(&mut input, &mut output, &options, &Quiet).unwrap_err().to_string(), message);
+        assert_eq!((input, &output[..]), (&b"text"[..], &[][..]));
+    }
 }

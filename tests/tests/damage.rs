@@ -1,8 +1,8 @@
 //! A damaged archive is refused for the right cause, by the decoder and by the ledger alike.
 
 use stc_decoder::Error::{self, CutShort, Damaged, NewerFormat, NotAnArchive};
-use stc_encoder::{Options, Transform, inspect};
-use stc_tests::chain::{Chain, DIGITS, ECHOES, LINKS};
+use stc_encoder::{LATEST_FORMAT, Options, Transform, inspect};
+use stc_tests::chain::{Chain, DIGITS, ECHOES, LINKS, Side};
 use stc_tests::forge::{self, Block, LAST};
 use stc_tests::golden;
 use stc_tests::inputs::{every_bucket, pages, prose};
@@ -16,11 +16,16 @@ fn assert_refused(bytes: &[u8], cause: Error) {
     assert_eq!(inspect(bytes).unwrap_err().to_string(), cause.to_string(), "{bytes:02x?}");
 }
 
+fn golden_vector(name: &str) -> Vec<u8> {
+    golden::accepted().into_iter().find(|vector| vector.name == name).unwrap().bytes
+}
+
 /// A small archive in every mode, and one of three blocks.
 fn small_archives() -> Vec<Vec<u8>> {
     let text = b"id=2047; y=19; ref305;";
     let mut archives: Vec<_> = Transform::ALL.iter().map(|&transform| encode(text, &with(transform))).collect();
     archives.push(encode(&b"ab".repeat(40_000), &Options::default()));
+    archives.extend(["order-example", "utf16-example", "rare-in-a-sieve"].map(golden_vector));
     archives.push(encode(b"", &Options::default()));
     archives.push(encode(text, &with(Transform::Model).block_size(8).unwrap()));
     archives
@@ -52,7 +57,7 @@ fn every_flipped_bit_is_refused() {
                 flipped[at] ^= 1 << bit;
                 let cause = match place {
                     _ if at < 3 => NotAnArchive,
-                    3 if flipped[at] > 2 => NewerFormat,
+                    3 if flipped[at] > LATEST_FORMAT => NewerFormat,
                     _ => Damaged,
                 };
                 assert_refused(&flipped, cause);
@@ -113,7 +118,10 @@ fn a_block_has_only_the_version_of_its_mode() {
     for archive in small_archives().into_iter().filter(|archive| blocks_of(archive).len() == 1) {
         assert_eq!(forge::with_version(&archive, archive[3]), archive);
         for version in (0..=255).filter(|&version| version != archive[3]) {
-            assert_refused(&forge::with_version(&archive, version), if version > 2 { NewerFormat } else { Damaged });
+            assert_refused(
+                &forge::with_version(&archive, version),
+                if version > LATEST_FORMAT { NewerFormat } else { Damaged },
+            );
         }
     }
 }
@@ -124,7 +132,7 @@ fn mutate(random: &mut Random, block: &mut Block) {
     let reach = 1 + random.below(body.len() + 1);
     let at = random.below(reach);
     match random.below(8) {
-        0 => block.mode = LAST | random.below(9) as u8,
+        0 => block.mode = LAST | random.below(12) as u8,
         1 => body.truncate(at),
         2 => body.insert(at, random.below(256) as u8),
         3 => drop(body.splice(at..body.len().min(at + 1), forge::varint(u64::MAX >> random.below(64)))),
@@ -166,7 +174,7 @@ fn mutations_behind_mended_checksums_never_panic_or_give_wrong_output() {
 fn refused_mutants(seed: u64, names: &[&str]) -> usize {
     let (mut random, mut refusals) = (Random(seed), 0);
     for &name in names {
-        let archive = golden::accepted().into_iter().find(|vector| vector.name == name).unwrap().bytes;
+        let archive = golden_vector(name);
         let content = decode(&archive).unwrap();
         for _ in 0..400 {
             let mut blocks = forge::take_apart(&archive);
@@ -196,6 +204,14 @@ fn mutations_of_echoes_never_panic_or_give_wrong_output() {
     assert!(refusals > 1100, "only {refusals} mutations did harm");
 }
 
+#[test]
+fn mutations_of_rare_words_and_wrappers_never_panic_or_give_wrong_output() {
+    let names =
+        ["rare-soup", "rare-in-every-wrapper", "cells-by-every-rule", "order-by-every-rule", "utf16-by-every-rule"];
+    let refusals = refused_mutants(9, &names);
+    assert!(refusals > 1850, "only {refusals} mutations did harm");
+}
+
 /// A mutation mostly stops at the main stream. These reach the side models, with a sound text to work on.
 #[test]
 fn forged_side_streams_under_any_setting_are_damaged() {
@@ -211,6 +227,21 @@ fn forged_side_streams_under_any_setting_are_damaged() {
                 forged.side(side).setting = if side == DIGITS { setting % 2 } else { setting };
                 assert_eq!(decode(&forged.archive(&text)), Err(Damaged), "{forged:?}");
             }
+        }
+    }
+}
+
+#[test]
+fn forged_rare_words_under_any_setting_and_count_are_damaged() {
+    let mut random = Random(10);
+    let text = [enough_links(), soup(&mut random, 500), articles(8, 2000, 100, 5)].concat();
+    let mut chain = Chain::of_rare(&text, &Options::default());
+    let true_count = chain.rare_words().count;
+    for (setting, count) in [(0, true_count), (1, true_count), (1, u64::MAX), (2, true_count)] {
+        let streams: Vec<_> = (0..12).map(|bits| random.bytes(1 << bits)).collect();
+        for stream in streams.into_iter().chain([Vec::new(), vec![0; 3000], vec![255; 3000]]) {
+            chain.rare = Some(Side { count, setting, streams: vec![stream] });
+            assert_eq!(decode(&chain.archive(&text)), Err(Damaged), "{chain:?}");
         }
     }
 }

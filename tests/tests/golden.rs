@@ -31,6 +31,20 @@ fn no_file_is_missing_or_left_untested() {
     }
 }
 
+#[test]
+fn format_3s_vectors_all_need_it_and_cover_its_modes() {
+    let mut modes = BTreeSet::new();
+    for Vector { name, bytes, .. } in accepted().into_iter().filter(|vector| vector.format == 3) {
+        let blocks = stc_encoder::inspect(&bytes[..]).unwrap().blocks;
+        assert!(blocks.iter().any(|block| block.version == 3), "{name}");
+        modes.extend((blocks[0].version == 3).then_some(bytes[4] & !forge::LAST));
+        if name == "dump-in-utf16" {
+            assert!(blocks[0].utf16 && blocks[0].moved_pages > 0 && blocks[0].sieved, "{blocks:?}");
+        }
+    }
+    assert_eq!(modes, (8..=11).collect());
+}
+
 /// Notes what a decoding involved.
 #[derive(Default)]
 struct Witness {

@@ -7,9 +7,9 @@ use stc_tests::random::Random;
 use stc_tests::wordy::enough_links;
 use stc_tests::{decode, encode, golden, transforms_in, with};
 
-/// The bytes by which the main streams of the mode `echo` are shorter than their blocks, going by the layouts.
-fn shortening(input: &[u8], block_size: usize) -> u64 {
-    let chains = input.chunks(block_size).map(|block| Chain::of(block, &Options::default()));
+/// The bytes by which the main streams of a chain are shorter than their blocks, going by the layouts.
+fn shortening(input: &[u8], block_size: usize, transform: Transform) -> u64 {
+    let chains = input.chunks(block_size).map(|block| Chain::read(&encode(block, &with(transform))));
     chains.map(|chain| chain.size - chain.lengths.iter().sum::<u64>()).sum()
 }
 
@@ -25,8 +25,10 @@ fn the_ledger_sums_to_the_archive_however_it_is_made_up() {
         assert_eq!(ledger.header_bytes + payloads, ledger.archive_bytes);
         assert_eq!(ledger.blocks.iter().map(|block| block.archive_bytes).sum::<u64>(), ledger.archive_bytes);
         assert_eq!(ledger.content_bytes(), ((index + 1) * input.len()) as u64);
-        // Only echoes and links shorten the main stream.
-        shortened += if transform == Transform::Echo { shortening(&input, 700) } else { 0 };
+        // Only a chain shortens the main stream.
+        if matches!(transform, Transform::Echo | Transform::Rare) {
+            shortened += shortening(&input, 700, transform);
+        }
         assert_eq!(
             (ledger.components[0].name.as_str(), ledger.components[0].raw_bytes + shortened),
             ("main", ledger.content_bytes())
@@ -66,7 +68,7 @@ fn the_ablation_gives_the_sizes_that_encode_writes() {
         for options in &options {
             let variants = ablate(&input[..], options, &Quiet).unwrap();
             let names: Vec<_> = variants.iter().map(|variant| variant.transform.name()).collect();
-            assert_eq!(names, ["none", "raw", "packed", "sorted", "paper", "model", "echo"]);
+            assert_eq!(names, ["none", "raw", "packed", "sorted", "paper", "model", "echo", "rare"]);
             for variant in variants {
                 let archive = encode(&input, &options.clone().transform(variant.transform));
                 assert_eq!(variant.archive_bytes, archive.len() as u64, "{}", variant.transform);
@@ -76,9 +78,11 @@ fn the_ablation_gives_the_sizes_that_encode_writes() {
 }
 
 #[test]
-fn the_ablation_in_format_1_has_no_row_for_echoes() {
-    let variants = ablate(&b"text"[..], &Options::default().format(1).unwrap(), &Quiet).unwrap();
-    assert_eq!(variants.last().map(|variant| variant.transform), Some(Transform::Model));
+fn the_ablation_has_no_row_for_a_later_format() {
+    for (format, last) in [(1, Transform::Model), (2, Transform::Echo)] {
+        let variants = ablate(&b"text"[..], &Options::default().format(format).unwrap(), &Quiet).unwrap();
+        assert_eq!(variants.last().map(|variant| variant.transform), Some(last));
+    }
 }
 
 #[test]
@@ -95,8 +99,19 @@ fn the_ledger_counts_brackets_echoes_and_digits() {
 }
 
 #[test]
-fn the_ledger_of_each_golden_vector_of_format_2_adds_up() {
-    for vector in golden::accepted().into_iter().filter(|vector| vector.format == 2) {
+fn the_ledger_counts_rare_words() {
+    let input = b"a Rarity, an oddity, 12";
+    let archive = encode(input, &with(Transform::Rare));
+    let (ledger, payloads) = (inspect(&archive[..]).unwrap(), Chain::read(&archive).payloads());
+    let rows: Vec<_> = ledger.components.iter().map(|row| (row.name.as_str(), row.raw_bytes)).collect();
+    assert_eq!(rows, [("main", input.len() as u64 - 2 * 4), ("rare", 3), ("links", 0), ("echoes", 0), ("digits", 2)]);
+    assert!(ledger.components.iter().map(|row| row.compressed_bytes as usize).eq(payloads[1..].iter().map(Vec::len)));
+    assert_eq!((ledger.header_bytes as usize, ledger.blocks[0].version), (18 + 5 + payloads[0].len(), 3));
+}
+
+#[test]
+fn the_ledger_of_each_golden_vector_from_format_2_on_adds_up() {
+    for vector in golden::accepted().into_iter().filter(|vector| vector.format >= 2) {
         let ledger = inspect(&vector.bytes[..]).unwrap();
         let payloads: u64 = ledger.components.iter().map(|row| row.compressed_bytes).sum();
         assert_eq!(ledger.header_bytes + payloads, vector.bytes.len() as u64, "{}", vector.name);

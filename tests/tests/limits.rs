@@ -8,7 +8,7 @@ use stc_tests::dumps;
 use stc_tests::inputs::{DIGITS, pages, prose};
 use stc_tests::random::Random;
 use stc_tests::wordy::{PIECE, across_pieces, articles, enough_links, word};
-use stc_tests::{decode_blocks, encode, forge, limits, noisy, with};
+use stc_tests::{decode_blocks, encode, forge, golden, limits, noisy, with};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
@@ -113,6 +113,12 @@ fn decoding_stays_within_the_memory_named() {
             across_pieces(&enough_links(), &[("qz 1", "2 qz")]),
             with(Transform::Echo).lanes(2).unwrap(),
         ),
+        ("no text for rare words", Vec::new(), with(Transform::Rare)),
+        ("one rare word", b"qy".to_vec(), with(Transform::Rare)),
+        ("the largest models", articles(13, 100_000, 3000, 5), with(Transform::Rare).best()),
+        ("the most rare words", b"qy ".repeat(40_000), with(Transform::Rare).effort(Effort::Normal)),
+        ("cells", prose(14, 200_000, 3000), with(Transform::Rare)),
+        ("lanes of rare words", across_pieces(b"", &[("qy 1", "2 qw")]), with(Transform::Rare).lanes(2).unwrap()),
     ];
     for (name, input, options) in cases {
         let archive = encode(&input, &options);
@@ -206,4 +212,32 @@ fn forged_streams_that_swell_their_pieces_stay_within_the_memory_named() {
         assert!(peak > 60 * length as u64, "the pieces no longer swell: {peak} bytes");
         assert!(peak <= needed, "took {peak} bytes, but named {needed}");
     }
+}
+
+#[test]
+fn each_setting_and_count_of_the_rare_words_stays_within_the_memory_named() {
+    // The size that the block claims lets the tables grow with the count.
+    let mut chain = Chain { size: 8 * PIECE as u64, lane_pieces: 8, ..Chain::bare_rare(b"qy") };
+    chain.lengths.resize(8, 0);
+    for (setting, count) in [(0, 1), (1, 1), (0, 30_000), (1, 30_000), (0, u64::MAX), (1, u64::MAX)] {
+        chain.rare = Some(Side { count, setting, streams: vec![vec![0]] });
+        let (peak, needed) = forged_memory(&chain);
+        assert!(peak <= needed && needed < 1 << 28, "{setting}, {count}: took {peak} bytes, but named {needed}");
+    }
+}
+
+#[test]
+fn forged_rare_words_that_swell_their_piece_stay_within_the_memory_named() {
+    // A stream of ones spells the longest word for each placeholder, which would make the piece 21 times as long.
+    let rare = Some(Side { count: 1, setting: 0, streams: vec![vec![255; 200_000]] });
+    let (peak, needed) = forged_memory(&Chain { rare, ..Chain::bare_rare(&b"qy ".repeat(PIECE / 3)) });
+    assert!(peak <= needed, "took {peak} bytes, but named {needed}");
+}
+
+#[test]
+fn the_largest_dictionary_stays_within_the_memory_named() {
+    let vector = golden::accepted().into_iter().find(|vector| vector.name == "cells-of-the-most-words").unwrap();
+    let needed = memory_needed(&vector.bytes);
+    let (blocks, peak) = measured(|| decode_blocks(&vector.bytes, limits(needed, u64::MAX), &Overlapping));
+    assert!(blocks.is_ok() && peak <= needed, "took {peak} bytes, but named {needed}");
 }

@@ -3,12 +3,12 @@
 use stc_decoder::Error::{Damaged, OutputLimit};
 use stc_encoder::{Block, MAX_BLOCK_SIZE, Options, inspect};
 use stc_tests::dumps::{padded, pages, utf16};
-use stc_tests::forge::{self, LAST, varint};
+use stc_tests::forge::{self, LAST};
+use stc_tests::order::{self, PAGE_ORDER};
 use stc_tests::random::Random;
 use stc_tests::wordy::articles;
 use stc_tests::{decode, encode, limits, round_trip};
 
-const PAGE_ORDER: u8 = 10;
 const UTF16: u8 = 11;
 
 /// The block of `input` and the bytes of its order, after a round trip and a check that the ledger adds up.
@@ -100,7 +100,10 @@ fn utf16_takes_a_few_bytes_more_than_utf8() {
             .collect::<String>()
     };
     let cyrillic = latin.chars().map(|c| if c.is_alphabetic() { char::from_u32(0x3cf + c as u32).unwrap() } else { c });
-    for text in [latin[..400].into(), cyrillic.collect(), shifted(0x4e00), latin.replace('e', "\u{1f600}")] {
+    // Read in the wrong order, a 0 and a wide space become each other.
+    let [zeros, wide_spaces] = [latin.replace('e', "0"), shifted(0x4e00).replace('\u{4e65}', "\u{3000}")];
+    let emoji = latin.replace('e', "\u{1f600}");
+    for text in [latin[..400].into(), cyrillic.collect(), shifted(0x4e00), emoji, zeros, wide_spaces] {
         let most = coded(text.as_bytes()).0.archive_bytes + 4;
         for (mark, is_big_endian) in [(None, false), (None, true), (Some(0xfeff), false), (Some(0xfeff), true)] {
             let block = coded(&utf16(mark.into_iter().chain(text.encode_utf16()), is_big_endian)).0;
@@ -148,13 +151,9 @@ const DUMP: &[u8] = b"<page><id>1a<page><id>2b<page><id>12c";
 const ORDERED: &[u8] = b"\0<page><id>c<page><id>a<page><id>b";
 const STREAM: &[u8] = &[0x2e, 0xa9, 0x88];
 
-fn order_body(size: u64, moved: u64, stream: &[u8], inner: &[u8]) -> Vec<u8> {
-    [varint(size), varint(moved), forge::body(&[stream.into(), inner.into()])].concat()
-}
-
 #[test]
 fn a_forged_order_is_refused() {
-    let archive = |size, moved, stream: &[u8]| forged(PAGE_ORDER, &order_body(size, moved, stream, ORDERED), DUMP);
+    let archive = |size, moved, stream: &[u8]| forged(PAGE_ORDER, &order::body(size, moved, stream, ORDERED), DUMP);
     assert_eq!(decode(&archive(37, 2, STREAM)).as_deref(), Ok(DUMP));
     assert!(include_str!("../../docs/format.md").contains("`25 02 03 2e a9 88 00`"));
     for (size, moved) in [(36, 2), (38, 2), (37, 0), (37, 3), (37, 4)] {

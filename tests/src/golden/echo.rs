@@ -110,7 +110,7 @@ fn changed(content: &[u8], change: impl FnOnce(&mut Chain)) -> Vec<u8> {
 fn with_payloads(content: &[u8], change: impl FnOnce(&mut Vec<Vec<u8>>)) -> Vec<u8> {
     let mut payloads = Chain::of(content, &Options::default()).payloads();
     change(&mut payloads);
-    chain::archive(&payloads, content)
+    chain::archive(ECHO, &payloads, content)
 }
 
 fn bad_layouts() -> Vec<(&'static str, Vec<u8>)> {

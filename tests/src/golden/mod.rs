@@ -3,12 +3,17 @@
 //! The files alone say what a decoder must do. The [`catalogue`] says how each was first made.
 
 pub mod catalogue;
+mod cells;
 mod echo;
 mod files;
 mod format_1;
 mod format_2;
+mod format_3;
+mod page_order;
+mod rare;
 mod recipe;
 mod sieve;
+mod utf16;
 
 pub use files::{Vector, accepted, files_under, hash_line, refused, root};
 pub use format_1::EXAMPLE;

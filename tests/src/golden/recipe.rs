@@ -15,3 +15,13 @@ pub enum Recipe {
 pub fn block(mode: u8, content: &[u8], body: Vec<u8>) -> Block {
     Block { mode: mode | LAST, content_checksum: forge::crc32(0, content), body }
 }
+
+/// A stored inner block, or a stored noise stream: both start with a 0.
+pub fn stored(bytes: &[u8]) -> Vec<u8> {
+    [&[0], bytes].concat()
+}
+
+/// A block as the inner block of a wrapper.
+pub fn inner(block: &Block) -> Vec<u8> {
+    [&[block.mode & !LAST], &block.body[..]].concat()
+}

@@ -1,6 +1,6 @@
 //! The recipes of the sieve's vectors. Their inner blocks are in format 1's modes.
 
-use super::recipe::{Recipe, block};
+use super::recipe::{Recipe, block, stored};
 use crate::forge::{self, LAST, sieve};
 use crate::inputs::pages;
 use crate::random::Random;
@@ -10,11 +10,6 @@ use stc_encoder::{Options, Transform};
 
 /// The number of the mode.
 pub const SIEVE: u8 = 8;
-
-/// A stored inner block, or a stored noise stream: both start with a 0.
-fn stored(bytes: &[u8]) -> Vec<u8> {
-    [&[0], bytes].concat()
-}
 
 /// The one noise stream that the encoder makes of `noise`.
 fn coded(noise: &[u8]) -> Vec<u8> {

@@ -152,13 +152,12 @@ fn threads_are_counted_as_in_xz() {
 }
 
 #[test]
-fn each_level_is_its_documented_options() {
+fn without_side_models_each_level_is_a_choice_of_options() {
     let folder = Folder::new();
     folder.write("in", &text(100_000));
-    let usage = include_str!("../../../docs/usage.md");
-    for level in 1..=9 {
-        let row = usage.lines().find_map(|line| line.strip_prefix(&format!("| `-{level}` |"))).unwrap();
-        let options = row.split('`').nth(1).unwrap();
+    let low = [8, 16, 16, 32, 64].map(|mib| format!("--block-size {mib}MiB --effort normal --lanes 4"));
+    let high = ["", "--effort high", "--effort high --lanes 1", "--best"].map(String::from);
+    for (options, level) in low.iter().chain(&high).zip(1..) {
         folder.succeed(&format!("stc --transform none -{level} < in > out; stc -d < out | cmp - in"));
         folder.succeed(&format!("stc --transform none {options} < in | cmp - out"));
     }

@@ -60,7 +60,7 @@ fn each_variant_of_the_ablation_is_what_encode_writes() {
     let ablation = folder.json("stc ablate --json text");
     let variants = ablation["variants"].as_array().unwrap();
     let names: Vec<_> = variants.iter().map(|variant| variant["transform"].as_str().unwrap()).collect();
-    assert_eq!(names, ["none", "raw", "packed", "sorted", "paper", "model", "echo"]);
+    assert_eq!(names, ["none", "raw", "packed", "sorted", "paper", "model", "echo", "rare"]);
     let table = folder.succeed("stc ablate text");
     for ((name, variant), row) in names.iter().zip(variants).zip(table.lines().skip(1)) {
         folder.succeed(&format!("stc encode -f --transform {name} text"));

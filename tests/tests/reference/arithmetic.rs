@@ -1,4 +1,4 @@
-//! Binary decisions from a coded stream.
+//! Decisions and picks from a coded stream.
 
 use crate::conventions::{Result, require};
 
@@ -32,6 +32,26 @@ impl<'a> CodedStream<'a> {
         } else {
             self.low = cut;
         }
+        self.widen();
+        decision
+    }
+
+    pub fn pick(&mut self, weights: &[u64]) -> usize {
+        let total: u64 = weights.iter().sum();
+        assert!(total <= 1 << 20, "the page promises a total of at most 2^20, not {total}");
+        let (unit, last, mut choice) = ((self.high - self.low + 1) / total, weights.len() - 1, 0);
+        while choice < last && self.code >= self.low + unit * weights[choice] {
+            self.low += unit * weights[choice];
+            choice += 1;
+        }
+        if choice < last {
+            self.high = self.low + unit * weights[choice] - 1;
+        }
+        self.widen();
+        choice
+    }
+
+    fn widen(&mut self) {
         loop {
             let base = if self.high < 2 * QUARTER {
                 0
@@ -40,7 +60,7 @@ impl<'a> CodedStream<'a> {
             } else if self.low >= QUARTER && self.high < 3 * QUARTER {
                 QUARTER
             } else {
-                return decision;
+                return;
             };
             self.low = (self.low - base) * 2;
             self.high = (self.high - base) * 2 + 1;

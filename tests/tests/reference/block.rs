@@ -1,14 +1,31 @@
 //! The modes, and the payloads of a body.
 
+use crate::component::Edition;
 use crate::conventions::{Cause, Result, require};
 use crate::decomposition::{self, Mode};
-use crate::varint::{stream_list, take_varint};
+use crate::varint::{stream_list, take_byte, take_varint};
 use crate::worked_example::Trace;
-use crate::{chain, component, digit_model};
+use crate::{chain, component, digit_model, page_order, sieve, utf16};
 
 pub const LARGEST_CONTENT: u64 = 2047 << 20;
 
-pub fn decode(mode: u8, body: &[u8]) -> Result<Vec<u8>> {
+pub const SIEVE: u8 = 8;
+pub const PAGE_ORDER: u8 = 10;
+pub const UTF16: u8 = 11;
+pub const WRAPPERS: [u8; 3] = [SIEVE, PAGE_ORDER, UTF16];
+
+pub fn version_of(mode: u8) -> Result<u8> {
+    match mode {
+        0..=6 => Ok(1),
+        7 | 8 => Ok(2),
+        9..=11 => Ok(3),
+        _ => Err(Cause::Damaged("the mode is known")),
+    }
+}
+
+/// Also raises `version` to that of each of the block's modes.
+pub fn decode(mode: u8, body: &[u8], version: &mut u8) -> Result<Vec<u8>> {
+    *version = version_of(mode)?.max(*version);
     match mode {
         0 => require(body.len() as u64 <= LARGEST_CONTENT, "a block has at most 2047 MiB").map(|()| body.to_vec()),
         1 => stream(payloads(body, 1)?[0]),
@@ -20,9 +37,20 @@ pub fn decode(mode: u8, body: &[u8]) -> Result<Vec<u8>> {
             let payloads = payloads(body, 2)?;
             digit_model::fill_in(stream(payloads[0])?, payloads[1])
         }
-        7 => chain::decode(body),
-        _ => Err(Cause::Damaged("the mode is known")),
+        7 => chain::decode(body, Edition::First),
+        SIEVE => sieve::decode(body, version),
+        9 => chain::decode(body, Edition::Second),
+        PAGE_ORDER => page_order::decode(body, version),
+        UTF16 => utf16::decode(body, version),
+        _ => unreachable!("the mode has a version"),
     }
+}
+
+/// Decodes the inner block of a wrapper.
+pub fn inner(wrapper: u8, mut bytes: &[u8], version: &mut u8) -> Result<Vec<u8>> {
+    let mode = take_byte(&mut bytes)?;
+    require(mode < wrapper || !WRAPPERS.contains(&mode), "an inner wrapper has a lower number")?;
+    decode(mode, bytes, version)
 }
 
 pub fn payloads(body: &[u8], count: usize) -> Result<Vec<&[u8]>> {
@@ -36,7 +64,7 @@ pub fn payloads(body: &[u8], count: usize) -> Result<Vec<&[u8]>> {
 }
 
 fn stream(payload: &[u8]) -> Result<Vec<u8>> {
-    if payload.is_empty() { Ok(Vec::new()) } else { component::decode(payload, false, &mut Trace::Off) }
+    if payload.is_empty() { Ok(Vec::new()) } else { component::decode(payload, Edition::First, false, &mut Trace::Off) }
 }
 
 fn joined(mode: Mode, payloads: &[&[u8]]) -> Result<Vec<u8>> {

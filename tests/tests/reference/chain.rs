@@ -1,10 +1,12 @@
-//! Mode 7: pieces of the main stream go through the link model, the echo model and the digit model.
+//! Modes 7 and 9: pieces of the main stream go through the side models.
 
 use crate::arithmetic::CodedStream;
 use crate::block::LARGEST_CONTENT;
+use crate::component::Edition;
 use crate::conventions::{Result, require};
 use crate::echo_model::{EchoModel, plain_words};
 use crate::link_model::LinkModel;
+use crate::rare_model::RareModel;
 use crate::varint::{stream_list, take_varint};
 use crate::worked_example::Trace;
 use crate::{component, digit_model};
@@ -85,12 +87,18 @@ impl<'a> Step<'a> {
     }
 }
 
-pub fn decode(body: &[u8]) -> Result<Vec<u8>> {
-    let [layout, main, links, echoes, digits] = stream_list(body, 5)?[..] else { unreachable!() };
+/// The edition of the main stream tells the modes apart.
+pub fn decode(body: &[u8], edition: Edition) -> Result<Vec<u8>> {
+    let in_mode_9 = edition == Edition::Second;
+    let mut payloads = stream_list(body, 5 + usize::from(in_mode_9))?;
+    let rare = if in_mode_9 { payloads.remove(2) } else { &[] };
+    let [layout, main, links, echoes, digits] = payloads[..] else { unreachable!() };
     let layout = Layout::read(layout)?;
     let (lanes, lane_bytes) = (layout.side_lanes(), layout.lane_bytes());
     let main_size = if main.is_empty() { 0 } else { take_varint(&mut { main })? };
     require(layout.lengths.iter().sum::<usize>() as u64 == main_size, "the stretches sum to the main stream")?;
+    let rare = Step::read(rare, lanes)?;
+    require(rare.as_ref().is_none_or(|step| step.setting <= 1), "the rare words' setting is at most 1")?;
     let (links, echoes, digits) =
         (Step::read(links, lanes)?, Step::read(echoes, lanes + 1)?, Step::read(digits, lanes)?);
     if let Some(Step { count, setting: scale, .. }) = digits {
@@ -98,16 +106,24 @@ pub fn decode(body: &[u8]) -> Result<Vec<u8>> {
         require(scale == 0 || (lanes as u64) << scale <= count / 64, "side lanes * 2^scale is at most count / 64")?;
     }
 
-    let main =
-        if main.is_empty() { Vec::new() } else { component::decode(main, layout.pace % 2 == 1, &mut Trace::Off)? };
+    let main = if main.is_empty() {
+        Vec::new()
+    } else {
+        component::decode(main, edition, layout.pace % 2 == 1, &mut Trace::Off)?
+    };
     let mut main = main.into_iter();
     let mut pieces: Vec<Vec<u8>> = layout.lengths.iter().map(|&length| main.by_ref().take(length).collect()).collect();
+    if let Some(step) = rare {
+        let fresh = || RareModel::new(step.count / lanes as u64, lane_bytes, step.setting % 2);
+        step.run(&mut pieces, &layout, fresh, RareModel::restore)?;
+    }
     if let Some(step) = links {
         step.run(&mut pieces, &layout, || LinkModel::new(lane_bytes, step.setting), LinkModel::restore)?;
     }
     if let Some(step) = echoes {
         let plain = plain_words(step.streams[lanes])?;
-        step.run(&mut pieces, &layout, || EchoModel::new(lane_bytes, step.setting, &plain), EchoModel::restore)?;
+        let fresh = || EchoModel::new(lane_bytes, step.setting, &plain, in_mode_9);
+        step.run(&mut pieces, &layout, fresh, EchoModel::restore)?;
     }
     if let Some(step) = digits {
         let fresh = || digit_model::State::new(64 << step.setting);

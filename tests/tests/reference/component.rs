@@ -9,9 +9,16 @@ use crate::walk::Walk;
 use crate::worked_example::{Trace, list, shown};
 use crate::{bwt, profile, words};
 
-const WORD_CODES: u8 = 2;
+pub const WORD_CODES: u8 = 2;
 
-pub fn decode(mut payload: &[u8], odd_pace: bool, trace: &mut Trace) -> Result<Vec<u8>> {
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Edition {
+    #[default]
+    First,
+    Second,
+}
+
+pub fn decode(mut payload: &[u8], edition: Edition, odd_pace: bool, trace: &mut Trace) -> Result<Vec<u8>> {
     let size = take_varint(&mut payload)?;
     require((1..=LARGEST_CONTENT).contains(&size), "a component has from 1 byte to 2047 MiB")?;
     let layout = take_byte(&mut payload)?;
@@ -38,8 +45,8 @@ pub fn decode(mut payload: &[u8], odd_pace: bool, trace: &mut Trace) -> Result<V
     });
 
     let first_bytes = profile::first_bytes(&root);
-    let model = CountModel::new(profile::starting_weights(profile), n, boost, odd_pace && boost == 0);
+    let model = CountModel::new(profile::starting_weights(profile, edition), n, edition, boost, odd_pace && boost == 0);
     let lf = Walk::new(&first_bytes, primary, streams, model, trace).run(&root, width as usize)?;
     let text = bwt::invert(&lf, &first_bytes, &restart_rows, chain, trace);
-    if profile == WORD_CODES { words::spell_out(&text, size as usize) } else { Ok(text) }
+    if profile == WORD_CODES { words::spell_out(&text, size as usize, edition) } else { Ok(text) }
 }

@@ -1,11 +1,12 @@
 //! Files, archives and the frame of a block.
 
+use crate::block::{self, WRAPPERS, version_of};
 use crate::checksum::crc;
 use crate::conventions::{Cause, Result, require};
-use crate::{block, sieve};
 
 const MAGIC: [u8; 3] = [0xf5, 0x54, 0x43];
 const HEADER: usize = 14;
+pub const VERSION: &str = "the version is the highest of the block's modes'";
 
 fn number_at(bytes: &[u8], offset: usize) -> u32 {
     u32::from_le_bytes(bytes[offset..offset + 4].try_into().unwrap())
@@ -19,13 +20,15 @@ pub fn decode(file: &[u8]) -> Result<Vec<u8>> {
             require(rest.len() == file.len(), "a block starts with the magic")?;
             return Err(Cause::NotAnStcArchive);
         }
-        if header.get(3).is_some_and(|&version| version > 2) {
+        if header.get(3).is_some_and(|&version| version > 3) {
             return Err(Cause::NewerFormat);
         }
         if header.len() < HEADER {
             return Err(Cause::CutShort);
         }
-        require(header[3] == if header[4] % 128 <= 6 { 1 } else { 2 }, "the version is that of the mode")?;
+        let (version, mode) = (header[3], header[4] % 128);
+        let own = version_of(mode)?;
+        require(version == own || (version > own && WRAPPERS.contains(&mode)), VERSION)?;
         require(header.iter().fold(0, |check, byte| check ^ byte) == 0, "the header check is right")?;
 
         let end = HEADER + number_at(header, 5) as usize;
@@ -34,8 +37,9 @@ pub fn decode(file: &[u8]) -> Result<Vec<u8>> {
         }
         let block_checksum = number_at(rest, end);
         require(crc(chain, &rest[..end]) == block_checksum, "the block checksum is right")?;
-        let (mode, body) = (header[4] % 128, &rest[HEADER..end]);
-        let content = if mode == 8 { sieve::decode(body) } else { block::decode(mode, body) }?;
+        let mut highest = own;
+        let content = block::decode(mode, &rest[HEADER..end], &mut highest)?;
+        require(version == highest, VERSION)?;
         require(crc(0, &content) == number_at(header, 9), "the content checksum is right")?;
         contents.extend(content);
 

@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::sync::LazyLock;
 
 use crate::arithmetic::CodedStream;
+use crate::component::Edition;
 use crate::walk::{Group, Member, Spelling, log, room};
 use crate::worked_example::{Trace, shown};
 
@@ -32,8 +33,13 @@ pub fn gain(row: &mut Row, other: Row) {
     *row = plus(*row, other);
 }
 
+/// The page's scale, of one number.
+pub fn times(a: i16, k: i32) -> i16 {
+    ((i32::from(a) * k + (1 << 14)) >> 15) as i16
+}
+
 pub fn scale(a: Row, k: i32) -> Row {
-    a.map(|a| ((i32::from(a) * k + (1 << 14)) >> 15) as i16)
+    a.map(|a| times(a, k))
 }
 
 pub fn gate(a: Row, b: Row) -> Row {
@@ -124,6 +130,7 @@ pub struct CountModel {
     hashed: Vec<Row>,
     /// The page's H.
     hash_bits: u32,
+    edition: Edition,
     boost: u32,
     lean: bool,
     dither: u32,
@@ -135,10 +142,19 @@ pub struct CountModel {
 }
 
 impl CountModel {
-    pub fn new(dense: Vec<Row>, n: usize, boost: u32, lean: bool) -> Self {
+    pub fn new(dense: Vec<Row>, n: usize, edition: Edition, boost: u32, lean: bool) -> Self {
         let l = n.ilog2();
-        let hash_bits = boost + (l.max(10) - 4).min(l / 2 + 7).min(if lean { 15 } else { 20 });
-        Self { dense, hashed: vec![[0; 16]; (1 << hash_bits) + 256], hash_bits, boost, lean, ..Self::default() }
+        let lean_bits = if edition == Edition::Second { 17 } else { 15 };
+        let hash_bits = boost + (l.max(10) - 4).min(l / 2 + 7).min(if lean { lean_bits } else { 20 });
+        Self {
+            dense,
+            hashed: vec![[0; 16]; (1 << hash_bits) + 256],
+            hash_bits,
+            edition,
+            boost,
+            lean,
+            ..Self::default()
+        }
     }
 
     fn step(&self, a: Row, rate: i32) -> Row {
@@ -194,6 +210,9 @@ impl CountModel {
             let age = self.splits.isqrt() as i32;
             self.dense_rate = 300 + 800_000 / (200 + age);
             self.hashed_rate = 5000 + 2_200_000 / (200 + age);
+            if self.edition == Edition::Second && !self.lean && self.boost == 0 {
+                self.hashed_rate *= 2;
+            }
             self.head_rate = 150 + 480_000 / (120 + age);
         }
         self.splits = self.splits.wrapping_add(1);
@@ -338,6 +357,15 @@ impl Decisions<'_, '_> {
             values -= stride;
             stride *= 2;
             steps += 1;
+        }
+        let halvings = if self.model.edition == Edition::Second { values.ilog2().min(2) as usize } else { 0 };
+        for k in 0..halvings {
+            let half = values / 2;
+            if self.ask(256 + 6 * k + 3 * usize::from(above) + values.min(4) - 2) {
+                (distance, values) = (distance + half, values - half);
+            } else {
+                values = half;
+            }
         }
         distance += self.stream.uniform(values);
         if above { expected + 1 + distance } else { expected - distance }

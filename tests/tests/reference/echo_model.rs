@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use crate::arithmetic::CodedStream;
 use crate::conventions::{Result, require};
-use crate::count_model::{GOLDEN_RATIO, Row, dot, gain, gate, plus, scale};
+use crate::count_model::{GOLDEN_RATIO, Row, dot, gain, gate, plus, scale, times};
 use crate::digit_model::halve;
 use crate::tokens::{Around, MARGIN, Token, bits, learn, little_endian, mix, place, seeded, tokens, worn};
 use crate::varint::take_varint;
@@ -53,10 +53,16 @@ struct Part {
     manner: Row,
 }
 
+#[derive(Clone, Copy)]
+struct Context {
+    value: u32,
+    check: u16,
+}
+
 struct Place {
     now: u32,
     cap: u32,
-    contexts: [u32; 7],
+    contexts: [Context; 7],
     parts: [usize; 8],
     /// The page's S.
     setting: Row,
@@ -77,6 +83,7 @@ struct Scored {
 
 pub struct EchoModel<'a> {
     plain: &'a BTreeSet<u64>,
+    in_mode_9: bool,
     slots: Vec<Slot>,
     /// The slot that owns each tag.
     owners: BTreeMap<u16, usize>,
@@ -102,16 +109,12 @@ fn near(d: u16, reach: u16) -> i16 {
     (reach.saturating_sub(d) * (4096 / reach)) as i16
 }
 
-/// The page's scale, of one number.
-fn times(a: i16, k: i16) -> i16 {
-    ((i32::from(a) * i32::from(k) + (1 << 14)) >> 15) as i16
-}
-
 impl<'a> EchoModel<'a> {
-    pub fn new(lane_bytes: usize, setting: usize, plain: &'a BTreeSet<u64>) -> Self {
+    pub fn new(lane_bytes: usize, setting: usize, plain: &'a BTreeSet<u64>, in_mode_9: bool) -> Self {
         let (slots, r) = (128 << (setting % 4), (lane_bytes / 32).clamp(1 << 8, 1 << 18));
         Self {
             plain,
+            in_mode_9,
             slots: vec![Slot { spelling: b"qz".to_vec(), record: Record::default(), manner: ZEROS }; slots],
             owners: BTreeMap::new(),
             order: (1..slots).collect(),
@@ -167,13 +170,13 @@ impl<'a> EchoModel<'a> {
         self.owners.get(&tag).copied().unwrap_or(0)
     }
 
-    fn bucket(&self, context: u32) -> usize {
-        place(context, self.buckets.len())
+    fn bucket(&self, context: Context) -> usize {
+        place(context.value, self.buckets.len())
     }
 
-    fn tags(&self, context: u32) -> [u16; 3] {
+    fn tags(&self, context: Context) -> [u16; 3] {
         let [check, tags @ ..] = self.buckets[self.bucket(context)];
-        if check == context as u16 { tags } else { [0; 3] }
+        if check == context.check { tags } else { [0; 3] }
     }
 
     fn place(&self, t: Around<Token>, kind: Around<u32>, now: u32) -> Place {
@@ -181,10 +184,19 @@ impl<'a> EchoModel<'a> {
         let cap = t[0].cap();
         let (left, right) = (mix(t[-1].word, t[0].gap), mix(mask(1), !t[1].gap));
         let two = mix(left, t[-2].word);
-        let three_left = mix(two ^ t[-1].gap, t[-3].word);
-        let two_right = mix(right ^ t[2].gap, mask(2));
-        let frame = mix(mix(mask(-1) ^ t[0].gap, mask(-2)), right ^ cap);
-        let contexts = [left, right, mix(left, right), two, three_left, two_right, frame];
+        let outermost_mixes = [
+            (t[-1].word, t[0].gap),
+            (mask(1), !t[1].gap),
+            (left, right),
+            (left, t[-2].word),
+            (two ^ t[-1].gap, t[-3].word),
+            (right ^ t[2].gap, mask(2)),
+            (mix(mask(-1) ^ t[0].gap, mask(-2)), right ^ cap),
+        ];
+        let contexts = outermost_mixes.map(|(a, b)| Context {
+            value: mix(a, b),
+            check: mix(a, b) as u16 ^ if self.in_mode_9 { (a >> 16) as u16 } else { 0 },
+        });
 
         let pattern = 24 * kind[-1] + 8 * kind[1] + 4 * t[-1].cap() + 2 * cap + t[1].cap();
         let word_after = mix(t[1].word, t[1].gap);
@@ -266,10 +278,10 @@ impl<'a> EchoModel<'a> {
         terms[7] = 4096 * i16::from(record.signs[0] == here.signs[0]);
         terms[8] = 4096 * i16::from(record.signs[1] == here.signs[1]);
 
-        let score = [times(terms[6], m[6]), times(manner[4 + cap], 4096)]
+        let score = [times(terms[6], m[6].into()), times(manner[4 + cap], 4096)]
             .into_iter()
-            .chain((0..4).map(|u| times(manner[u].saturating_add(m[u]), terms[u])))
-            .chain((0..16).map(|u| times(record.vector[u], here.setting[u])))
+            .chain((0..4).map(|u| times(manner[u].saturating_add(m[u]), terms[u].into())))
+            .chain((0..16).map(|u| times(record.vector[u], here.setting[u].into())))
             .chain((7..=8).filter(|&u| terms[u] != 0).map(|u| m[u] >> 3))
             .fold(0, i16::saturating_add);
         Scored { terms, score, proposal: None }
@@ -382,7 +394,7 @@ impl<'a> EchoModel<'a> {
         let tag = tag(record.hash);
         for context in here.contexts {
             let (bucket, tags) = (self.bucket(context), self.tags(context));
-            self.buckets[bucket] = [context as u16, tag, tags[0], tags[1]];
+            self.buckets[bucket] = [context.check, tag, tags[0], tags[1]];
         }
     }
 }

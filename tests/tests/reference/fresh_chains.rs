@@ -1,4 +1,4 @@
-//! Holds the decoder against the encoder in mode 7.
+//! Holds the decoder against the encoder in modes 7 and 9.
 
 use stc_encoder::{Effort, Options, Transform};
 use stc_tests::chain::Chain;
@@ -143,4 +143,15 @@ fn an_odd_pace_leaves_a_boosted_model_whole() {
     let archive = Chain { is_lean: true, ..Chain::of(&input, &with(Transform::Echo).best()) }.archive(&input);
     assert_eq!(decode(&archive).as_ref(), Ok(&input));
     assert_eq!(stc_tests::decode(&archive), Ok(input));
+}
+
+#[test]
+fn rare_words_in_each_setting() {
+    // Enough words that the lessons slow down, and that tallies and sightings are lost.
+    let input = linked_text(6, 7000);
+    for (effort, setting) in [(Effort::Normal, 0), (Effort::High, 1)] {
+        let archive = encode(&input, &with(Transform::Rare).effort(effort));
+        assert_eq!(decode(&archive).map(|content| content == input), Ok(true), "{effort:?}");
+        assert!(Chain::read(&archive).rare.is_some_and(|side| side.setting == setting && side.count > 2000));
+    }
 }

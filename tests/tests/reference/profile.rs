@@ -1,17 +1,21 @@
 //! The order of the bytes, the starting weights and the root.
 
 use crate::arithmetic::CodedStream;
+use crate::component::{Edition, WORD_CODES};
 use crate::conventions::{Result, require};
 use crate::count_model::Row;
 
 const LATIN205: &[u8] = include_bytes!("../../../tables/latin205.bin");
 const GENERIC: &[u8] = include_bytes!("../../../tables/generic.bin");
+const WORDS: &[u8] = include_bytes!("../../../tables/words.bin");
 
-pub fn starting_weights(profile: u8) -> Vec<Row> {
-    let mut dense = vec![[0; 16]; 17 * 256];
+pub fn starting_weights(profile: u8, edition: Edition) -> Vec<Row> {
+    let mut dense = vec![[0; 16]; 17 * 256 + if edition == Edition::Second { 12 } else { 0 }];
     add_weight_table(&mut dense, &LATIN205[205..]);
     if profile == 3 {
         add_weight_table(&mut dense, GENERIC);
+    } else if profile == WORD_CODES && edition == Edition::Second {
+        add_weight_table(&mut dense, WORDS);
     }
     dense
 }

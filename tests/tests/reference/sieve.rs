@@ -1,15 +1,15 @@
 //! Mode 8: a plan, noise streams and an inner block.
 
-use crate::block::{self, LARGEST_CONTENT};
+use crate::block::{self, LARGEST_CONTENT, SIEVE};
 use crate::conventions::{Result, require};
 use crate::noise_model;
-use crate::varint::{stream_list, take_byte, take_varint};
+use crate::varint::{stream_list, take_varint};
 
-pub fn decode(mut body: &[u8]) -> Result<Vec<u8>> {
+pub fn decode(mut body: &[u8], version: &mut u8) -> Result<Vec<u8>> {
     let count = take_varint(&mut body)?;
     require(count <= 2047, "a sieve has at most 2047 noise streams")?;
     let streams = stream_list(body, count as usize + 2)?;
-    let (mut plan, mut inner) = (streams[0], streams[streams.len() - 1]);
+    let (mut plan, inner) = (streams[0], streams[streams.len() - 1]);
 
     let (mut steps, mut total) = (Vec::new(), 0);
     while !plan.is_empty() {
@@ -21,9 +21,7 @@ pub fn decode(mut body: &[u8]) -> Result<Vec<u8>> {
     }
     let size = |source: usize| steps.iter().filter(|step| step.0 == source).map(|step| step.1).sum();
 
-    let mode = take_byte(&mut inner)?;
-    require(mode != 8, "the inner block is no sieve")?;
-    let inner = if mode == 8 { decode(inner) } else { block::decode(mode, inner) }?;
+    let inner = block::inner(SIEVE, inner, version)?;
     require(inner.len() == size(0), "the inner block has the size that the plan takes")?;
     let mut sources = vec![inner.into_iter()];
     for (source, stream) in streams.iter().enumerate().skip(1).take(count as usize) {

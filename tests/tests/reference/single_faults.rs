@@ -5,7 +5,7 @@ use stc_tests::chain::Chain;
 use stc_tests::forge::{self, Block, LAST};
 use stc_tests::golden::{Vector, accepted, refused};
 
-use crate::container::decode;
+use crate::container::{VERSION, decode};
 use crate::conventions::{Cause, WAIVED};
 
 /// What a decoder finds if it goes on past a vector's broken rule.
@@ -26,7 +26,6 @@ enum Beyond {
 }
 use Beyond::{Bound, Faulty, Implies, Sound, SoundButLong, Unreadable};
 
-const VERSION: &str = "the version is that of the mode";
 const HEADER_CHECK: &str = "the header check is right";
 const BLOCK_CHECKSUM: &str = "the block checksum is right";
 const STREAM_END: &str = "a coded stream ends with its last decision";
@@ -43,6 +42,8 @@ const SIDE_LANES: &str = "a chain has at most 64 side lanes";
 const SETTING: &str = "a step's setting is at most 15";
 const STEP_COUNT: &str = "a step's count is the sum over all pieces";
 const INNER_SIZE: &str = "the inner block has the size that the plan takes";
+const NESTING: &str = "an inner wrapper has a lower number";
+const WRAPPER_SIZE: &str = "a wrapper's content has size bytes";
 const NOISE_SIZE: &str = "stored noise has the size that the plan takes";
 
 /// Every damaged vector, with its rule in the words of this decoder.
@@ -51,6 +52,7 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("version-0-alone", VERSION, Sound),
     ("version-2", VERSION, Faulty("version-2-in-mode-0")),
     ("version-2-in-mode-0", VERSION, Sound),
+    ("version-3", VERSION, Sound),
     ("header-check", HEADER_CHECK, Faulty("header-check-alone")),
     ("header-check-alone", HEADER_CHECK, Sound),
     ("block-checksum", BLOCK_CHECKSUM, Faulty("block-checksum-alone")),
@@ -129,7 +131,7 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("sieve-in-version-1", VERSION, Sound),
     ("sieve-of-2048-streams", "a sieve has at most 2047 noise streams", Sound),
     ("sieve-without-an-inner-block", FIELD_END, Unreadable),
-    ("sieve-in-a-sieve", "the inner block is no sieve", Sound),
+    ("sieve-in-a-sieve", NESTING, Sound),
     ("sieve-inner-block-marked-last", "the mode is known", Unreadable),
     ("sieve-half-a-step", FIELD_END, Unreadable),
     ("sieve-over-2047-mib", "a plan has at most 2047 MiB", Bound),
@@ -142,6 +144,56 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("noise-stored-short", NOISE_SIZE, Unreadable),
     ("noise-stored-with-bytes-left", NOISE_SIZE, Sound),
     ("noise-coded-with-bytes-left", STREAM_END, Sound),
+    ("mode-12", "the mode is known", Unreadable),
+    ("rare-in-version-2", VERSION, Sound),
+    ("echo-in-version-3", VERSION, Sound),
+    ("order-in-version-2", VERSION, Sound),
+    ("utf16-in-version-2", VERSION, Sound),
+    ("sieve-of-rare-in-version-2", VERSION, Sound),
+    ("sieve-of-echo-in-version-3", VERSION, Sound),
+    ("order-in-a-sieve", NESTING, Sound),
+    ("utf16-in-a-sieve", NESTING, Sound),
+    ("order-in-an-order", NESTING, Sound),
+    ("utf16-in-an-order", NESTING, Sound),
+    ("utf16-in-utf16", NESTING, Sound),
+    ("rare-payloads-missing", FIELD_END, Unreadable),
+    ("rare-count-0-spelled-out", "a step's count is not 0", Sound),
+    ("rare-word-without-a-piece", STEP_COUNT, Sound),
+    ("rare-count", STEP_COUNT, Sound),
+    ("rare-setting-2", "the rare words' setting is at most 1", Sound),
+    ("rare-with-bytes-left", STREAM_END, Sound),
+    ("rare-stream-short", STREAM_END, Sound),
+    ("rare-closing-bits", "a coded stream has its closing bits", Sound),
+    ("rare-words-over-a-piece", STEP_RESULT, Implies(PIECE_LENGTH)),
+    ("cells-over-the-most-words", "a dictionary has at most 2^17 words", Sound),
+    ("cell-with-a-word-of-16-bytes", "a word has up to 15 bytes", Sound),
+    ("cell-without-its-line-feed", "a text holds its whole dictionary", Unreadable),
+    ("order-over-2047-mib", "a block has at most 2047 MiB", Implies(WRAPPER_SIZE)),
+    ("order-under-the-inner-block", "size is at least the inner block's", Implies(WRAPPER_SIZE)),
+    ("order-short-of-the-size", WRAPPER_SIZE, Sound),
+    ("order-over-the-size", WRAPPER_SIZE, Sound),
+    ("order-without-an-inner-block", FIELD_END, Unreadable),
+    ("order-moved-over-a-sixth", "moved is at most a sixth of the inner block's size", Bound),
+    ("order-moved-over-the-pages", "there are moved pages", Unreadable),
+    ("order-no-staying-page-left", "a page stays only while one is left", Unreadable),
+    ("order-pool-empty", "a page moves only while the pool has a place", Unreadable),
+    ("order-next-past-the-places", "the next place is in the pool", Unreadable),
+    ("order-next-already-taken", "the next place is in the pool", Unreadable),
+    ("order-with-bytes-left", STREAM_END, Sound),
+    ("order-closing-bits", "a coded stream has its closing bits", Sound),
+    ("utf16-over-2047-mib", "a block has at most 2047 MiB", Implies(WRAPPER_SIZE)),
+    ("utf16-form-4", "form is at most 3", Sound),
+    ("utf16-without-its-form", FIELD_END, Unreadable),
+    ("utf16-without-its-odd-byte", FIELD_END, Unreadable),
+    ("utf16-without-an-inner-block", FIELD_END, Unreadable),
+    ("utf16-short-of-the-size", WRAPPER_SIZE, Sound),
+    ("utf16-over-the-size", WRAPPER_SIZE, Sound),
+    ("utf16-mark-over-the-size", WRAPPER_SIZE, Sound),
+    ("utf16-lead-with-one-1", "a lead has not one 1 at its top", Sound),
+    ("utf16-lead-with-five-1s", "a lead has at most four 1s at its top", Sound),
+    ("utf16-half-a-point", "a code point is whole", Unreadable),
+    ("utf16-byte-192-after-a-lead", "the bytes after a lead are in 128..192", Sound),
+    ("utf16-point-0x110000", "a code point is at most 0x10ffff", Sound),
 ];
 
 fn refused_as(cause: Error) -> Vec<Vector<Error>> {
@@ -203,7 +255,7 @@ fn the_vector_of_65_lanes_is_sound_with_longer_lanes() {
 fn each_newer_vector_is_sound_but_for_its_version() {
     for Vector { name, bytes, .. } in refused_as(Error::NewerFormat) {
         assert_eq!(forge::with_version(&bytes, bytes[3]), bytes, "{name}");
-        assert_eq!(decode(&forge::with_version(&bytes, 1)).err(), None, "{name}");
+        assert_eq!(decode(&forge::put_together(&forge::take_apart(&bytes))).err(), None, "{name}");
     }
 }
 

@@ -1,4 +1,4 @@
-//! The words of a text, and the hashes and rates that the link model and the echo model share.
+//! The words of a text, and the hashes and rates that the link, echo and rare-word models share.
 
 use std::array::from_fn;
 use std::ops::Index;
@@ -66,8 +66,11 @@ impl<T> Index<isize> for Around<'_, T> {
     }
 }
 
+pub fn in_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte >= 128
+}
+
 pub fn tokens(text: &[u8]) -> Vec<Token> {
-    let in_word = |byte: u8| byte.is_ascii_alphanumeric() || byte >= 128;
     let (mut tokens, mut empty_ones_after) = (vec![Token::default(); MARGIN], 0);
     while empty_ones_after < MARGIN {
         let before = tokens[tokens.len() - 1].end;

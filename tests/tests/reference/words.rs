@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::component::Edition;
 use crate::conventions::{Cause, Result, require};
 
 const WORD: u8 = 1;
@@ -20,7 +21,7 @@ enum Case {
     AllCapitals,
 }
 
-pub fn spell_out(text: &[u8], size: usize) -> Result<Vec<u8>> {
+pub fn spell_out(text: &[u8], size: usize, edition: Edition) -> Result<Vec<u8>> {
     let (roles, mut rest) = text.split_at_checked(256).ok_or(ENDS_EARLY)?;
     let role = |byte: u8| roles[usize::from(byte)] & !TRAIL;
     let is_trail = |byte: u8| roles[usize::from(byte)] & TRAIL != 0;
@@ -28,22 +29,34 @@ pub fn spell_out(text: &[u8], size: usize) -> Result<Vec<u8>> {
     let mut dictionary = HashMap::new();
     for byte in 0..=255 {
         if role(byte) == WORD {
-            dictionary.insert((byte, None), take_word(&mut rest)?);
+            dictionary.insert((byte, None), take_cell(&mut rest, edition)?);
         } else if role(byte) == LEAD {
             for trail in (0..=255).filter(|&byte| is_trail(byte)) {
-                dictionary.insert((byte, Some(trail)), take_word(&mut rest)?);
+                dictionary.insert((byte, Some(trail)), take_cell(&mut rest, edition)?);
             }
         }
     }
+    require(dictionary.values().map(Vec::len).sum::<usize>() <= 1 << 17, "a dictionary has at most 2^17 words")?;
+    let is_middle = |byte: &&u8| edition == Edition::Second && (97..=122).contains(*byte) && !is_trail(**byte);
 
     let (mut result, mut case) = (Vec::new(), Case::Plain);
     while let Some(&byte) = rest.split_off_first() {
         let piece: &[u8] = match role(byte) {
-            WORD => dictionary[&(byte, None)],
-            LEAD => match rest.split_off(..1) {
-                Some(&[trail]) if is_trail(trail) => dictionary[&(byte, Some(trail))],
-                other => other.unwrap_or_default(),
-            },
+            WORD => dictionary[&(byte, None)][0],
+            LEAD => {
+                let mut number = 0usize;
+                while let Some(middle) = rest.first().filter(is_middle) {
+                    number = number.saturating_mul(26).saturating_add(usize::from(middle - 96));
+                    rest = &rest[1..];
+                }
+                match rest.split_off(..1) {
+                    Some(&[trail]) if is_trail(trail) => {
+                        let cell = &dictionary[&(byte, Some(trail))];
+                        cell[number.min(cell.len() - 1)]
+                    }
+                    other => other.unwrap_or_default(),
+                }
+            }
             ESCAPE => rest.split_off(..1).unwrap_or_default(),
             CAPITAL_FLAG => {
                 case = Case::Capital;
@@ -73,10 +86,12 @@ fn write(piece: &[u8], case: Case, result: &mut Vec<u8>) -> Case {
     after
 }
 
-fn take_word<'a>(rest: &mut &'a [u8]) -> Result<&'a [u8]> {
-    let length = rest.iter().position(|&byte| byte == b' ').ok_or(ENDS_EARLY)?;
-    require(length <= 15, "a word has up to 15 bytes")?;
-    let word = &rest[..length];
+/// In the first edition a cell is one word.
+fn take_cell<'a>(rest: &mut &'a [u8], edition: Edition) -> Result<Vec<&'a [u8]>> {
+    let end = if edition == Edition::Second { b'\n' } else { b' ' };
+    let length = rest.iter().position(|&byte| byte == end).ok_or(ENDS_EARLY)?;
+    let words: Vec<_> = rest[..length].split(|&byte| byte == b' ').collect();
+    require(words.iter().all(|word| word.len() <= 15), "a word has up to 15 bytes")?;
     *rest = &rest[length + 1..];
-    Ok(word)
+    Ok(words)
 }

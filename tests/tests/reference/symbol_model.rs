@@ -1,0 +1,272 @@
+//! The rare-word model's "Decoding a symbol", and the lesson of a symbol.
+
+use std::array::from_fn;
+
+use crate::arithmetic::CodedStream;
+use crate::count_model::{GOLDEN_RATIO, Row, dot, gain, gate, plus, scale, times};
+use crate::tokens::{bits, learn, place, seeded, worn};
+
+const ZEROS: Row = [0; 16];
+const SIGNS: Row = [1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1];
+const LEANING_WEAR: usize = 17;
+const HINT_WEAR: usize = 1;
+
+pub fn wide(a: u64, b: u64) -> u64 {
+    let p = (a.rotate_left(27) ^ b).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    p ^ (p >> 32)
+}
+
+pub fn spot(h: u64, n: usize) -> usize {
+    place((h >> 32) as u32, n)
+}
+
+/// The word in hand.
+#[derive(Default)]
+pub struct Word {
+    pub kind: u64,
+    pub left: u64,
+    pub left2: u64,
+    pub right: u64,
+    pub frame: u64,
+    pub hash: u64,
+    pub novelties: usize,
+    pub sighted: usize,
+    /// The symbols that each has left, and its origin.
+    pub recalled: Vec<(Vec<u8>, usize)>,
+    /// Those so far. Their number is `depth`.
+    pub symbols: Vec<u8>,
+}
+
+impl Word {
+    /// The last symbol, if it was an escape that itself followed none.
+    pub fn escape(&self) -> Option<u8> {
+        self.symbols.iter().fold(None, |escape, &s| (escape.is_none() && s >= 27).then_some(s))
+    }
+
+    fn escaped(&self) -> u64 {
+        self.escape().is_some().into()
+    }
+
+    fn last(&self, k: usize) -> u64 {
+        self.symbols[self.symbols.len().saturating_sub(k)..].iter().fold(0, |number, &s| 32 * number + u64::from(s))
+    }
+
+    fn stand(&self) -> u64 {
+        8 * self.symbols.len().min(15) as u64 + 2 * self.kind + self.escaped()
+    }
+
+    /// The contexts of the tallies, the leanings and the hints.
+    fn contexts(&self, thorough: bool) -> [Vec<u64>; 3] {
+        let Self { left, left2, right, frame, .. } = *self;
+        let ([l1, l2, l3, l4, l6], stand, escaped) =
+            ([1, 2, 3, 4, 6].map(|k| self.last(k)), self.stand(), self.escaped());
+        let mut tallies = vec![self.hash, l4, l6];
+        let mut leanings =
+            vec![128 * l1 + stand, 2 * l2 + escaped, 2 * l3 + escaped, 1024 * left + l2, 1024 * right + l2];
+        let mut hints = Vec::new();
+        if thorough {
+            tallies.push(l3);
+            leanings.extend([1024 * frame + l2, 128 * l3 + stand]);
+            let start = self.symbols.iter().zip([1, 32]).map(|(&s, worth)| worth * u64::from(s)).sum();
+            let novelty = (16 * self.novelties.min(3) + self.symbols.len().min(15)) as u64;
+            hints = vec![l2, l3, l3 >> 10, l4 >> 15, l4 >> 5, start, stand, novelty, left, left2, right, frame];
+        }
+        [tallies, leanings, hints].map(|keys| keys.into_iter().zip(1..).map(|(key, c)| wide(key, c)).collect())
+    }
+}
+
+#[derive(Clone, Default)]
+struct Tally {
+    check: u64,
+    time: u32,
+    /// Each is a symbol and a count.
+    list: Vec<(usize, usize)>,
+}
+
+/// What decoding a symbol finds, and its lesson uses.
+struct Findings {
+    leanings: Vec<usize>,
+    hints: Vec<usize>,
+    first_head: usize,
+    hidden: Row,
+    gates: Vec<usize>,
+    /// Each is a symbol and a row of the jury.
+    votes: Vec<(usize, usize)>,
+    /// For each symbol that has a vote.
+    sums: [Option<Row>; 32],
+}
+
+pub struct SymbolModel {
+    thorough: bool,
+    tallies: Vec<Tally>,
+    leanings: Vec<[i16; 32]>,
+    hints: Vec<Row>,
+    heads: Vec<Row>,
+    jury: Vec<Row>,
+    dither: u32,
+    /// With each symbol's error.
+    lesson: Option<(Findings, [i16; 32])>,
+}
+
+fn highest(scores: &[i16; 32]) -> i32 {
+    scores.iter().copied().max().expect("there are symbols").into()
+}
+
+fn clamped(x: i32) -> i16 {
+    x.clamp(-32768, 32767) as i16
+}
+
+impl SymbolModel {
+    pub fn new(w: usize, thorough: bool) -> Self {
+        let r = (w / 2).min(1 << 20);
+        let mut hints = seeded(if thorough { r as u32 } else { 0 }, 9);
+        hints.iter_mut().for_each(|hint| hint[HINT_WEAR] = 0);
+        Self {
+            thorough,
+            tallies: vec![Tally::default(); 8 * w],
+            leanings: vec![[0; 32]; r],
+            hints,
+            heads: seeded(64, 11),
+            jury: seeded(16_384, 8),
+            dither: 0,
+            lesson: None,
+        }
+    }
+
+    pub fn decode(&mut self, word: &mut Word, words: u32, stream: &mut CodedStream) -> u8 {
+        if let Some((found, errors)) = self.lesson.take() {
+            self.take_lesson(&found, errors, 1 + words / 512);
+        }
+        let [tallies, leanings, hints] = word.contexts(self.thorough);
+        let tally = |&context: &u64| {
+            let tally = &self.tallies[spot(context, self.tallies.len())];
+            if tally.check == context % (1 << 11) { tally.clone() } else { Tally::default() }
+        };
+        let lists: Vec<_> = tallies.iter().map(tally).collect();
+        let [leanings, hints] =
+            [leanings, hints].map(|all| all.iter().map(|&c| spot(c, self.leanings.len())).collect());
+        let mut found = Findings {
+            leanings,
+            hints,
+            first_head: 32 * word.escaped() as usize,
+            hidden: ZEROS,
+            gates: self.gates(word, &lists),
+            votes: votes(word, &lists, words),
+            sums: [None; 32],
+        };
+        let scores = self.score(&mut found);
+
+        let x = scores.map(|score| (32767 - (highest(&scores) - i32::from(score))).max(0) as i16);
+        let x = x.map(|x| (0..5).fold(x, |x, _| times(x, x.into())));
+        let weights = x.map(|x| x as u64 + 1);
+        let symbol = stream.pick(&weights);
+        let mut errors = x.map(|x| times(x, -((1 << 30) / weights.iter().sum::<u64>() as i32)));
+        errors[symbol] = 0;
+        errors[symbol] = clamped(-errors.iter().map(|&error| i32::from(error)).sum::<i32>());
+        self.lesson = (errors[symbol] > 1000).then_some((found, errors));
+
+        self.dither = self.dither.wrapping_add(GOLDEN_RATIO);
+        for (c, (context, Tally { mut list, .. })) in tallies.into_iter().zip(lists).enumerate() {
+            let entry = list.iter().position(|entry| entry.0 == symbol).map(|i| list.remove(i));
+            word.novelties += usize::from(c == 0 && entry.is_none());
+            let k = entry.map_or(0, |entry| entry.1);
+            list.insert(0, (symbol, k + usize::from(self.dither >> 24 < [256, 256, 256, 128, 80, 40, 16, 0][k])));
+            list.truncate(5);
+            let place = spot(context, self.tallies.len());
+            self.tallies[place] = Tally { check: context % (1 << 11), time: words / 16 % (1 << 13), list };
+        }
+        word.hash = wide(word.hash, symbol as u64);
+        word.symbols.push(symbol as u8);
+        word.recalled.retain_mut(|(symbols, _)| symbols.remove(0) == symbol as u8 && word.symbols.len() < 10);
+        symbol as u8
+    }
+
+    fn gates(&self, word: &Word, lists: &[Tally]) -> Vec<usize> {
+        let (depth, m) = (word.symbols.len(), word.recalled.len() as u32);
+        let n = |c: usize| lists[c].list.len();
+        let k = |c: usize| lists[c].list.first().map_or(0, |entry| entry.1);
+        let novelty = 64 * word.novelties.min(7) + 8 * bits(m, 7) as usize + depth.min(7);
+        let mut values = vec![word.stand() as usize, 64 * n(0) + 8 * n(1) + n(2), novelty];
+        if self.thorough {
+            values.extend([8 * word.last(1) as usize + depth.min(7), word.last(2) as usize]);
+            values.extend([4 * (word.sighted % 256) + depth.min(3), 64 * k(0) + 8 * k(1) + k(2)]);
+        }
+        values.iter().enumerate().map(|(g, value)| 4096 + 1024 * g + value).collect()
+    }
+
+    /// Steps 2, 3 and 7.
+    fn score(&self, found: &mut Findings) -> [i16; 32] {
+        let mut scores: [i16; 32] =
+            from_fn(|s| found.leanings.iter().map(|&row| self.leanings[row][s]).fold(0, i16::saturating_add));
+        scores[LEANING_WEAR] = 0;
+        if self.thorough {
+            found.hidden = found.hints.iter().map(|&row| self.hints[row]).fold(ZEROS, plus).map(|number| number.max(0));
+            found.hidden[HINT_WEAR] = 0;
+            for (score, &head) in scores.iter_mut().zip(&self.heads[found.first_head..]) {
+                *score = score.saturating_add(clamped(dot(found.hidden, head) >> 14));
+            }
+        }
+        let best = highest(&scores);
+        for (s, score) in scores.iter_mut().enumerate() {
+            if found.votes.iter().any(|vote| vote.0 == s) {
+                found.votes.push((s, 11_264 + 32 * ((best - i32::from(*score)) >> 9).min(31) as usize + s));
+                let votes = found.votes.iter().filter(|vote| vote.0 == s).map(|vote| &vote.1);
+                let sum = found.gates.iter().chain(votes).map(|&row| self.jury[row]).fold(ZEROS, plus);
+                *score = clamped(i32::from(*score) + (dot(gate(sum, sum), SIGNS) >> 3));
+                found.sums[s] = Some(sum);
+            }
+        }
+        scores
+    }
+
+    fn take_lesson(&mut self, found: &Findings, errors: [i16; 32], age: u32) {
+        let dither = (self.dither >> 28) as i16;
+        let dithered = |x: i16| x.saturating_add(dither) >> 4;
+        let step = |x: Row, rate: i32| scale(x, rate).map(dithered);
+
+        let signs = SIGNS.map(|sign| sign * (300 + worn(4000, age)) as i16);
+        let g: [Row; 32] = from_fn(|s| found.sums[s].map_or(ZEROS, |sum| gate(scale(signs, errors[s].into()), sum)));
+        for &(s, row) in &found.votes {
+            learn(&mut self.jury[row], g[s].map(dithered));
+        }
+        for &row in &found.gates {
+            learn(&mut self.jury[row], step(g.into_iter().fold(ZEROS, plus), 16_000));
+        }
+
+        for &row in &found.leanings {
+            let leaning = &mut self.leanings[row];
+            let rate = 70 + worn(10_000, 8 + leaning[LEANING_WEAR] as u32);
+            for (s, number) in leaning.iter_mut().enumerate() {
+                *number = number.saturating_add(if s == LEANING_WEAR { 1 } else { dithered(times(errors[s], rate)) });
+            }
+        }
+
+        if self.thorough {
+            let (direction, mut g) = (scale(found.hidden, 1000 + worn(24_000, age)), ZEROS);
+            for (head, error) in self.heads[found.first_head..].iter_mut().zip(errors) {
+                gain(&mut g, scale(*head, error.into()));
+                learn(head, step(direction, error.into()));
+            }
+            for &row in &found.hints {
+                let (wear, hint) = (self.hints[row][HINT_WEAR], &mut self.hints[row]);
+                learn(hint, step(gate(g, found.hidden), 1000 + worn(240_000, 64 + wear as u32)));
+                hint[HINT_WEAR] = wear.saturating_add(1);
+            }
+        }
+    }
+}
+
+/// Step 5.
+fn votes(word: &Word, lists: &[Tally], words: u32) -> Vec<(usize, usize)> {
+    let (mut votes, depth) = (Vec::new(), word.symbols.len());
+    for (c, Tally { time, list, .. }) in lists.iter().enumerate().filter(|(_, tally)| !tally.list.is_empty()) {
+        let wait = bits((words / 16).wrapping_sub(*time) % (1 << 13), 15) as usize;
+        votes.push((list[0].0, 1024 * c + 768 + 16 * wait + 2 * depth.min(7) + usize::from(list.len() > 1)));
+        let first_row = 1024 * c + 64 * (list.len() + 6 * usize::from(depth >= 4));
+        votes.extend(list.iter().enumerate().map(|(i, &(symbol, count))| (symbol, first_row + 8 * i + count)));
+    }
+    let m = word.recalled.len() as u32;
+    let rivals = if depth == 0 { 0 } else { 1 + bits(m, 5) as usize + usize::from(depth >= 4) };
+    votes.extend(word.recalled.iter().map(|(symbols, origin)| (symbols[0].into(), 12_288 + 8 * origin + rivals)));
+    votes
+}
