@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::{Args, Parser};
-use stc_encoder::{Options, Transform};
+use stc_encoder::{BEST_LEVEL, Options, Transform};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -12,6 +12,7 @@ Examples:
   ./bench.sh --baseline HEAD --skip peers book.txt       what the uncommitted changes do to time and memory
   ./bench.sh --best --baseline 1dfa34e --baseline-options '' book.txt
                                                          --best against the defaults of release 1
+  ./bench.sh --levels 1,6,9 --skip peers book.txt        three levels
   ./bench.sh --stages --runs 1 book.txt                  also the time by stage, and the serial share
   ./bench.sh --cliffs 10,100 --runs 1 book.txt           also the hard inputs, at 10 MB and 100 MB
 
@@ -27,6 +28,10 @@ pub struct Arguments {
     /// Threads for stc and unstc; a list gives a row for each [default: one for each core]
     #[arg(long, value_name = "N", value_delimiter = ',')]
     pub threads: Vec<usize>,
+    /// A row for each of these levels
+    #[arg(long, value_name = "N", value_delimiter = ',', conflicts_with_all = ["baseline", "best", "stages"])]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=i64::from(BEST_LEVEL)))]
+    pub levels: Vec<u8>,
     /// Build this commit, alternate its runs with ours, and give the ratios. A folder with stc and unstc will do too
     #[arg(long, value_name = "COMMIT")]
     pub baseline: Option<String>,

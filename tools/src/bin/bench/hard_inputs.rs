@@ -24,10 +24,11 @@ pub enum HardInput {
     Base64,
     Dna,
     NoiseTwice,
+    NewWords,
 }
 use HardInput::*;
 
-pub const ALL: [(&str, HardInput); 12] = [
+pub const ALL: [(&str, HardInput); 13] = [
     ("one byte", OneByte),
     ("two-byte period", TwoBytePeriod),
     ("Fibonacci word", FibonacciWord),
@@ -40,6 +41,7 @@ pub const ALL: [(&str, HardInput); 12] = [
     ("base64 of noise", Base64),
     ("lines of ACGT", Dna),
     ("noise twice", NoiseTwice),
+    ("every word new", NewWords),
 ];
 
 impl HardInput {
@@ -61,6 +63,7 @@ impl HardInput {
             Base64 => write(&mut lines(BASE64, 76))?,
             Dna => write(&mut lines(b"ACGT", 60))?,
             NoiseTwice => write(&mut noise().take(length / 2).chain(noise()))?,
+            NewWords => write(&mut new_words())?,
             TextTwice => {
                 for _ in 0..2 {
                     let copied = io::copy(&mut File::open(text)?.take(size / 2), &mut file)?;
@@ -82,6 +85,15 @@ fn letters(alphabet: &[u8]) -> impl Iterator<Item = u8> {
 
 fn lines(alphabet: &[u8], width: usize) -> impl Iterator<Item = u8> {
     letters(alphabet).zip(1..).map(move |(letter, place)| if place % (width + 1) == 0 { b'\n' } else { letter })
+}
+
+/// Names of seven to ten letters, in lines of ten. Each spells its own number, scrambled, so none comes twice.
+fn new_words() -> impl Iterator<Item = u8> {
+    (1u32..).zip(random()).flat_map(|(number, choice)| {
+        let scrambled = u64::from(number.wrapping_mul(0x9e37_79b1)) + 26u64.pow(7) * u64::from(choice / 4);
+        let letter = move |place| if place == 0 { b'A' } else { b'a' } + (scrambled / 26u64.pow(place) % 26) as u8;
+        (0..7 + choice % 4).map(letter).chain([if number % 10 == 0 { b'\n' } else { b' ' }])
+    })
 }
 
 /// What a PNG of a screenshot holds: the deflated rows of a grey picture, here of a few glyphs and much blank space.
@@ -153,6 +165,10 @@ mod tests {
                 NoiseTwice => assert!(bytes[..50_000] == bytes[50_000..]),
                 Base64 => assert_eq!(first_line, Some(76)),
                 Dna => assert_eq!(first_line, Some(60)),
+                NewWords => {
+                    let words = || bytes.split(u8::is_ascii_whitespace);
+                    assert_eq!(words().collect::<std::collections::HashSet<_>>().len(), words().count());
+                }
                 _ => {}
             }
         }

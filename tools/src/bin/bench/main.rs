@@ -73,18 +73,18 @@ fn bench(arguments: &Arguments) -> Result<()> {
 
 /// A build of `stc` and `unstc`, and the options for encoding.
 struct Entrant {
-    name: &'static str,
+    name: String,
     programs: [PathBuf; 2],
     options: String,
 }
 
 impl Entrant {
     fn on(&self, threads: Option<usize>) -> Codec {
-        contest::stc(self.name, &self.programs, &self.options, threads)
+        contest::stc(&self.name, &self.programs, &self.options, threads)
     }
 }
 
-/// The current code, and then the baseline.
+/// The current code at each level, or once and then the baseline.
 fn entrants(arguments: &Arguments) -> Result<Vec<Entrant>> {
     if arguments.skips("stc") {
         ensure!(arguments.baseline.is_none(), "--baseline has nothing to compare with under --skip stc");
@@ -92,14 +92,22 @@ fn entrants(arguments: &Arguments) -> Result<Vec<Entrant>> {
     }
     let options = arguments.encoding.words();
     let baseline = arguments.baseline.as_deref().map(baseline::programs).transpose()?.map(|programs| Entrant {
-        name: "baseline",
+        name: "baseline".into(),
         programs,
         options: arguments.baseline_options.clone().unwrap_or(options.clone()),
     });
     let program =
         |given: &Option<PathBuf>, package| given.clone().map_or_else(|| workspace::build_release(package), Ok);
     let programs = [program(&arguments.encoder, "stc-encoder")?, program(&arguments.decoder, "stc-decoder")?];
-    Ok([Entrant { name: "stc", programs, options }].into_iter().chain(baseline).collect())
+    if !arguments.levels.is_empty() {
+        let at = |level| Entrant {
+            name: format!("stc -{level}"),
+            programs: programs.clone(),
+            options: format!("-{level} {options}"),
+        };
+        return Ok(arguments.levels.iter().map(at).collect());
+    }
+    Ok([Entrant { name: "stc".into(), programs, options }].into_iter().chain(baseline).collect())
 }
 
 /// The libraries run in a process of their own, because this one's peak memory would count towards its children's.
