@@ -7,10 +7,10 @@ use crate::base::variant::Edition;
 use crate::base::varint;
 use crate::base::vector::{Path, Vector, Vectorised};
 use crate::component::Component;
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
 use crate::host::{self, Host, Meter, Stage};
 use crate::side::model::{Brief, PIECE, SideModel};
-use alloc::{boxed::Box, vec, vec::Vec};
+use alloc::{boxed::Box, vec::Vec};
 
 /// A payload's setting is below this.
 const SETTINGS: usize = 16;
@@ -89,27 +89,38 @@ pub fn plan<'a>(body: &'a [u8], stages: &'static [ChainStage], edition: Edition)
         lane_memory += (stage.memory)(side.brief)? + (MEMORY_PER_BYTE * layout.size.min(PIECE)) as u64;
         sides.push(side);
     }
+    // The main stream may be copied as it grows into the content.
     let restoring = 2 * layout.size as u64 + layout.lanes().max(1) as u64 * lane_memory;
     Ok(Plan::new(layout.size, main.memory().max(restoring), move |host| {
         host.plan(layout.size, layout.size / 12);
-        restore(&main.decode(host)?, &layout, &sides, host)
+        restore(main.decode(host)?, &layout, &sides, host)
     }))
 }
 
-/// Restores all the lanes at once.
-fn restore(mut main: &[u8], layout: &Layout, sides: &[Side], host: &dyn Host) -> Result<Vec<u8>> {
-    let pieces = layout.lengths.iter().map(|&length| varint::take(&mut main, length)).collect::<Result<Vec<_>>>()?;
-    let (mut content, meter) = (vec![0; layout.size], Meter::start(host, Stage::Digits, layout.size));
-    let lanes = pieces.chunks(layout.lane_pieces).zip(content.chunks_mut(layout.lane_pieces * PIECE)).enumerate();
-    let lanes = host::map(host, lanes, |(lane, (pieces, content))| {
+/// Restores all the lanes at once, in the memory of the main stream.
+fn restore(mut content: Vec<u8>, layout: &Layout, sides: &[Side], host: &dyn Host) -> Result<Vec<u8>> {
+    // Each piece's stretch moves to where the piece will begin. None is longer than a piece, so none moves back.
+    let mut end = content.len();
+    let room = layout.lengths.last().map_or(0, |last| (layout.lengths.len() - 1) * PIECE + last).max(layout.size);
+    content.reserve_exact(room - end);
+    content.resize(room, 0);
+    for (piece, length) in layout.lengths.iter().enumerate().rev() {
+        content.copy_within(end - length..end, piece * PIECE);
+        end -= length;
+    }
+    let meter = Meter::start(host, Stage::Digits, layout.size);
+    let lanes = layout.lengths.chunks(layout.lane_pieces).zip(content.chunks_mut(layout.lane_pieces * PIECE));
+    let lanes = host::map(host, lanes.enumerate(), |(lane, (lengths, content))| {
+        let size = (layout.size - lane * layout.lane_pieces * PIECE).min(content.len());
         let mut steps = sides.iter().map(|side| Step::new(side, lane)).collect::<Result<Vec<_>>>()?;
-        restore_lane(&mut steps, pieces, content, host, &meter)?;
+        restore_lane(&mut steps, lengths, (content, size), host, &meter)?;
         steps.iter().map(|step| step.coder.finish().map(|()| step.count)).collect()
     });
     let counts: Vec<Vec<usize>> = lanes.into_iter().collect::<Result<_>>()?;
     for (index, side) in sides.iter().enumerate() {
         require(counts.iter().map(|lane| lane[index]).sum::<usize>() == side.brief.count)?;
     }
+    content.truncate(layout.size);
     Ok(content)
 }
 
@@ -139,17 +150,18 @@ impl<'a> Step<'a> {
 }
 
 /// Passes each piece down the steps. They work at once, each a piece behind the one before.
+/// `content` has a stretch of one of `lengths` at the start of each piece, and gets `size` bytes.
 fn restore_lane(
     steps: &mut [Step],
-    pieces: &[&[u8]],
-    content: &mut [u8],
+    lengths: &[usize],
+    (content, size): (&mut [u8], usize),
     host: &dyn Host,
     meter: &Meter,
 ) -> Result<()> {
-    let (path, mut pieces) = (Path::new(host), pieces.iter());
-    for part in content.chunks_mut(PIECE) {
+    let (path, mut stretches) = (Path::new(host), lengths.iter().zip((0..).step_by(PIECE)));
+    for start in (0..size).step_by(PIECE) {
         let text = loop {
-            let mut moving = pieces.next().map(|piece| piece.to_vec());
+            let mut moving = stretches.next().map(|(&length, start)| content[start..][..length].to_vec());
             for step in &mut *steps {
                 core::mem::swap(&mut step.text, &mut moving);
             }
@@ -159,7 +171,8 @@ fn restore_lane(
                 break text;
             }
         };
-        Some(part).filter(|part| part.len() == text.len()).ok_or(Error::Damaged)?.copy_from_slice(&text);
+        require(text.len() == PIECE.min(size - start))?;
+        content[start..][..text.len()].copy_from_slice(&text);
         meter.advance(text.len());
     }
     Ok(())
