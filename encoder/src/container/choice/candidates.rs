@@ -42,8 +42,8 @@ pub fn of(survey: &Survey, recipe: &Recipe, host: &dyn Host) -> Vec<Mode> {
 }
 
 fn modes_for(survey: &Survey, recipe: &Recipe, host: &dyn Host) -> Vec<Mode> {
-    // The latest chain that the format has.
-    let chain = Mode::coded().rfind(|mode| mode.is_chain() && mode.is_in(recipe.format));
+    let chains: Vec<_> = Mode::coded().filter(|mode| mode.is_chain() && mode.is_in(recipe.format)).collect();
+    let chain = chains.last().copied();
     let outlook = chain.map_or(Outlook::Poor, |_| survey.words().outlook(recipe.length, survey.has_links()));
     // Echoes gain more than the digit model can lose, unless digits are much of the block.
     if outlook == Outlook::Good && survey.digits() <= survey.content.len() / 16 {
@@ -63,6 +63,8 @@ fn modes_for(survey: &Survey, recipe: &Recipe, host: &dyn Host) -> Vec<Mode> {
         Outlook::Poor => {}
         Outlook::Good if modes.contains(&Mode::Model) => modes = Vec::from_iter(chain),
         _ if modes.iter().any(|mode| mode.is_chain()) => {}
+        // A short text may have too few rare words to learn from, and is quick to code once more.
+        _ if recipe.trial == Trial::Every || recipe.trial == Trial::Contenders => modes.extend(chains),
         _ => modes.extend(chain),
     }
     modes
