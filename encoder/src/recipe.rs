@@ -51,21 +51,36 @@ struct Level {
     /// Without these, the models are `QUICK` where the count model is lean, and otherwise `FULL`.
     models: Option<Models>,
     effort: Option<Effort>,
+    /// Whether a count model that would be lean is bare, where the format allows that.
+    is_bare: bool,
     walk_lanes: Option<usize>,
     side_lanes: Option<usize>,
 }
 
 const fn low(block_size: usize, models: Models) -> Level {
-    Level { block_size, models: Some(models), effort: Some(Effort::Normal), walk_lanes: Some(4), side_lanes: Some(1) }
+    Level {
+        block_size,
+        models: Some(models),
+        effort: Some(Effort::Normal),
+        walk_lanes: Some(4),
+        side_lanes: Some(1),
+        ..DEFAULT
+    }
 }
 
-const DEFAULT: Level =
-    Level { block_size: DEFAULT_BLOCK_SIZE as usize, models: None, effort: None, walk_lanes: None, side_lanes: None };
+const DEFAULT: Level = Level {
+    block_size: DEFAULT_BLOCK_SIZE as usize,
+    models: None,
+    effort: None,
+    is_bare: false,
+    walk_lanes: None,
+    side_lanes: None,
+};
 const HIGH: Level = Level { effort: Some(Effort::High), ..DEFAULT };
 const ONE_LANE: Level = Level { walk_lanes: Some(1), side_lanes: Some(1), ..HIGH };
 const LEVELS: [Level; BEST_LEVEL as usize] = [
-    low(8 * MIB, DIGITS_ALONE),
-    low(16 * MIB, DIGITS_ALONE),
+    Level { is_bare: true, ..low(8 * MIB, DIGITS_ALONE) },
+    Level { is_bare: true, ..low(16 * MIB, DIGITS_ALONE) },
     low(16 * MIB, FEW),
     low(32 * MIB, QUICK),
     low(64 * MIB, QUICK),
@@ -261,6 +276,7 @@ impl Recipe {
             tries_word_codes: role != Role::Side && size >= WORDS_STREAM,
             lanes: self.level.walk_lanes.unwrap_or(climb(WALK_LANES, size)),
             features: match role {
+                Role::ChainMain(Edition::Second) if self.is_lean && self.level.is_bare => Features::Bare,
                 Role::ChainMain(_) if self.is_lean => Features::Lean,
                 _ if is_extra => Features::Extra,
                 _ => Features::Full,
@@ -288,7 +304,12 @@ impl Component {
     /// that once, and get up to three while all the lanes' rows take at most two bytes a byte, or 16 MiB.
     pub fn boost(&self, size: usize, table_bytes: u64) -> u32 {
         let fits = |boost: &u32| (self.lanes as u64 * table_bytes) << boost <= (2 * size as u64).max(16 << 20);
-        if self.features == Features::Extra { (2..=3).rev().find(fits).unwrap_or(1) } else { 0 }
+        match self.features {
+            Features::Extra => (2..=3).rev().find(fits).unwrap_or(1),
+            // This is how an archive tells it from a lean one.
+            Features::Bare => 1,
+            Features::Lean | Features::Full => 0,
+        }
     }
 }
 

@@ -51,7 +51,7 @@ pub fn put_together(blocks: &[Block]) -> Vec<u8> {
 fn version(mode: u8, body: &[u8]) -> u8 {
     match mode {
         0..=6 => 1,
-        8 if matches!(mode_in_sieve(body), Some(9..=11)) => 3,
+        8 if matches!(mode_in_sieve(body), Some(9..=11)) || take_varint(&mut { body }) >= Some(2048) => 3,
         9..=11 => 3,
         _ => 2,
     }

@@ -194,7 +194,8 @@ fn refused_mutants(seed: u64, names: &[&str]) -> usize {
 
 #[test]
 fn mutations_of_a_sieve_never_panic_or_give_wrong_output() {
-    let refusals = refused_mutants(5, &["sieve-by-every-rule", "sieve-hex", "sieve-example"]);
+    let refusals =
+        refused_mutants(5, &["sieve-by-every-rule", "sieve-hex", "sieve-example", "coded-plan-by-every-rule"]);
     assert!(refusals > 1100, "only {refusals} mutations did harm");
 }
 

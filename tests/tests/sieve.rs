@@ -29,7 +29,7 @@ fn raw_bytes(ledger: &Ledger, name: &str) -> u64 {
 fn assert_sieved_within(input: &[u8], most_bytes: u64) {
     let ledger = ledger_of(input);
     assert!(ledger.archive_bytes <= most_bytes && raw_bytes(&ledger, "main") < 100, "{ledger:?}");
-    assert_eq!((ledger.blocks[0].version, ledger.blocks[0].sieved), (2, true));
+    assert!(ledger.blocks[0].sieved);
 }
 
 // These bounds are a few hundred bytes over the entropy. bzip3 is 0.4% to 7% over it.

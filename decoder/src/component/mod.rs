@@ -28,7 +28,7 @@ pub struct Component<'a> {
     profile: u8,
     /// Above 0, the count model has its extra features, and more hashed rows.
     boost: u32,
-    /// Only the block can say whether a count model without a boost is lean, and which rules hold.
+    /// Only the block can say whether the count model is lean or bare, and which rules hold.
     pub is_lean: bool,
     pub edition: Edition,
     /// No level has more entries than this.
@@ -91,6 +91,7 @@ impl<'a> Component<'a> {
         let features = match (self.boost, self.is_lean) {
             (0, true) => Features::Lean,
             (0, false) => Features::Full,
+            (_, true) if self.edition == Edition::Second => Features::Bare,
             _ => Features::Extra,
         };
         let network = profile::network(self.profile, size, features, self.boost, self.edition);

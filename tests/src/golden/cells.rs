@@ -20,7 +20,8 @@ pub fn accepted() -> Vec<(&'static str, Recipe)> {
         ("cells", encoded(prose(1, 120_000, 120), rare())),
         ("cells-best", encoded(prose(2, 120_000, 120), rare().best())),
         // At this level no side model takes the words first.
-        ("cells-crowded-lean", encoded(crowded(), rare().level(1).expect("a level"))),
+        ("cells-crowded-bare", encoded(crowded(), rare().level(1).expect("a level"))),
+        ("cells-crowded-lean", encoded(crowded(), rare().level(3).expect("a level"))),
         ("cells-by-every-rule", forged(every_rule())),
         ("cells-of-the-most-words", forged(one_cell(MOST_WORDS, LONGEST))),
     ]

@@ -4,6 +4,7 @@
 
 pub mod catalogue;
 mod cells;
+mod coded_plan;
 mod echo;
 mod files;
 mod format_1;

@@ -13,7 +13,7 @@ pub const SIEVE: u8 = 8;
 
 /// The one noise stream that the encoder makes of `noise`.
 fn coded(noise: &[u8]) -> Vec<u8> {
-    let body = forge::take_apart(&encode(noise, &Options::default())).remove(0).body;
+    let body = forge::take_apart(&encode(noise, &Options::default().format(2).expect("a format"))).remove(0).body;
     // The count, the plan with its length, and the length of the stream take seven bytes, and the inner block one.
     let length = body.len() - 8;
     let front = [&[1, 3, 1][..], &forge::varint(noise.len() as u64), &forge::varint(length as u64)].concat();
@@ -63,7 +63,10 @@ pub fn refused() -> Vec<(&'static str, Error, Vec<u8>)> {
     let bases = noisy::acgt(8, 8400);
     let vectors = [
         ("sieve-in-version-1", forge::with_version(&of_ab(b"ab", &[(0, 2)]), 1)),
-        ("sieve-of-2048-streams", archive(b"a", sieve(&[(0, 1)], &vec![stored(b""); 2048], &stored(b"a")))),
+        (
+            "sieve-of-2048-streams",
+            forge::with_version(&archive(b"a", sieve(&[(0, 1)], &vec![stored(b""); 2048], &stored(b"a"))), 2),
+        ),
         ("sieve-without-an-inner-block", archive(b"", sieve(&[], &[], &[]))),
         ("sieve-in-a-sieve", archive(b"ab", sieve(&[(0, 2)], &[], &nested))),
         ("sieve-inner-block-marked-last", archive(b"a", sieve(&[(0, 1)], &[], &[LAST, b'a']))),

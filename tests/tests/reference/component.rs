@@ -45,7 +45,7 @@ pub fn decode(mut payload: &[u8], edition: Edition, odd_pace: bool, trace: &mut 
     });
 
     let first_bytes = profile::first_bytes(&root);
-    let model = CountModel::new(profile::starting_weights(profile, edition), n, edition, boost, odd_pace && boost == 0);
+    let model = CountModel::new(profile::starting_weights(profile, edition), n, edition, boost, odd_pace);
     let lf = Walk::new(&first_bytes, primary, streams, model, trace).run(&root, width as usize)?;
     let text = bwt::invert(&lf, &first_bytes, &restart_rows, chain, trace);
     if profile == WORD_CODES { words::spell_out(&text, size as usize, edition) } else { Ok(text) }

@@ -155,3 +155,11 @@ fn rare_words_in_each_setting() {
         assert!(Chain::read(&archive).rare.is_some_and(|side| side.setting == setting && side.count > 2000));
     }
 }
+
+#[test]
+fn a_bare_model_past_its_youth() {
+    let input = linked_text(7, 30_000);
+    let archive = encode(&input, &with(Transform::Rare).level(1).unwrap());
+    assert_eq!(decode(&archive).map(|content| content == input), Ok(true));
+    assert!(Chain::read(&archive).is_lean);
+}

@@ -14,6 +14,7 @@ mod component;
 mod container;
 mod conventions;
 mod count_model;
+mod counted;
 mod decomposition;
 mod digit_model;
 mod echo_model;

@@ -3,39 +3,8 @@
 use crate::arithmetic::CodedStream;
 use crate::block::{self, LARGEST_CONTENT, PAGE_ORDER};
 use crate::conventions::{Cause, Result, require};
+use crate::counted::{Counts, Numbers};
 use crate::varint::{stream_list, take_varint};
-
-#[derive(Clone, Copy, Default)]
-struct Counts {
-    no: u64,
-    yes: u64,
-}
-
-impl Counts {
-    fn decide(&mut self, stream: &mut CodedStream) -> bool {
-        let decision = stream.decide((2 * self.yes + 1) * 32768 / (self.no + self.yes + 1));
-        *(if decision { &mut self.yes } else { &mut self.no }) += 1;
-        if self.no + self.yes > 1023 {
-            (self.no, self.yes) = (self.no / 2, self.yes / 2);
-        }
-        decision
-    }
-}
-
-#[derive(Default)]
-struct Steps {
-    longer: [Counts; 31],
-    bits: [[Counts; 8]; 32],
-}
-
-impl Steps {
-    fn next(&mut self, stream: &mut CodedStream) -> usize {
-        let length = (0..31).take_while(|&length| self.longer[length].decide(stream)).count();
-        let step = (0..length.min(3)).fold(1, |step, _| 2 * step + usize::from(self.bits[length][step].decide(stream)));
-        let rest = length.saturating_sub(3);
-        (step << rest) + stream.uniform(1 << rest)
-    }
-}
 
 pub fn decode(mut body: &[u8], version: &mut u8) -> Result<Vec<u8>> {
     let (size, moved) = (take_varint(&mut body)?, take_varint(&mut body)?);
@@ -51,7 +20,7 @@ pub fn decode(mut body: &[u8], version: &mut u8) -> Result<Vec<u8>> {
         pages.split_at_checked(moved as usize).ok_or(Cause::Damaged("there are moved pages"))?;
 
     let (mut stream, mut content) = (CodedStream::new(stream), inner[..cuts[0]].to_vec());
-    let ([mut moves, mut jumps], mut steps) = ([[[Counts::default(); 3]; 3]; 2], Steps::default());
+    let ([mut moves, mut jumps], mut steps) = ([[[Counts::default(); 3]; 3]; 2], Numbers::default());
     let mut pool: Vec<_> = (0..placed.len()).collect();
     let (mut way, mut moved_way, mut next, mut id) = (0, 0, 0, 0u32);
     while !pool.is_empty() || !staying.is_empty() {

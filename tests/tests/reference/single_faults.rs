@@ -44,6 +44,7 @@ const STEP_COUNT: &str = "a step's count is the sum over all pieces";
 const INNER_SIZE: &str = "the inner block has the size that the plan takes";
 const NESTING: &str = "an inner wrapper has a lower number";
 const WRAPPER_SIZE: &str = "a wrapper's content has size bytes";
+const SOURCES: &str = "the sources sum to at most size";
 const NOISE_SIZE: &str = "stored noise has the size that the plan takes";
 
 /// Every damaged vector, with its rule in the words of this decoder.
@@ -129,7 +130,7 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("echo-stream-short", STREAM_END, Sound),
     ("echo-closing-bits", "a coded stream has its closing bits", Sound),
     ("sieve-in-version-1", VERSION, Sound),
-    ("sieve-of-2048-streams", "a sieve has at most 2047 noise streams", Sound),
+    ("sieve-of-2048-streams", SOURCES, Unreadable),
     ("sieve-without-an-inner-block", FIELD_END, Unreadable),
     ("sieve-in-a-sieve", NESTING, Sound),
     ("sieve-inner-block-marked-last", "the mode is known", Unreadable),
@@ -151,6 +152,16 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("utf16-in-version-2", VERSION, Sound),
     ("sieve-of-rare-in-version-2", VERSION, Sound),
     ("sieve-of-echo-in-version-3", VERSION, Sound),
+    ("coded-plan-in-version-2", VERSION, Sound),
+    ("coded-plan-marked-twice", "a sieve's first varint is at most 4095", Sound),
+    ("coded-plan-over-2047-mib", "a plan has at most 2047 MiB", Bound),
+    ("coded-plan-under-its-sources", SOURCES, Bound),
+    ("coded-plan-way-3", "a way is at most 2", Unreadable),
+    ("coded-plan-past-its-size", "a step does not go past size", Sound),
+    ("coded-plan-copy-before-the-start", "a copy starts within the content", Unreadable),
+    ("coded-plan-source-short", "a step takes what its source has left", Unreadable),
+    ("coded-plan-source-with-bytes-left", "a source has no bytes left", Sound),
+    ("coded-plan-with-bytes-left", STREAM_END, Sound),
     ("order-in-a-sieve", NESTING, Sound),
     ("utf16-in-a-sieve", NESTING, Sound),
     ("order-in-an-order", NESTING, Sound),

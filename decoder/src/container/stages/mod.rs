@@ -3,6 +3,7 @@
 mod chain;
 mod layout;
 pub mod mode;
+mod numbers;
 mod pages;
 mod plan;
 mod sieve;
@@ -47,5 +48,5 @@ fn plan_within(outer: u8, mode: u8, body: &[u8]) -> Result<Plan<'_>> {
             })?
         }
     };
-    Ok(Plan { version, ..plan })
+    Ok(Plan { version: version.max(plan.version), ..plan })
 }

@@ -20,7 +20,7 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    /// A plan that has yet to be given its version.
+    /// A plan that has yet to be given the version of its mode.
     pub fn new(size: usize, memory: u64, decode: impl FnOnce(&dyn Host) -> Result<Vec<u8>> + 'a) -> Self {
         Self { size, memory, version: 0, decode: Box::new(decode) }
     }

@@ -1,69 +1,128 @@
 //! The sieve, undone: a plan puts the content together from an inner block, noise streams and copies.
 
+use super::numbers::Numbers;
 use super::plan::{Inner, Plan};
+use crate::base::arithmetic::Decoder;
 use crate::base::varint;
 use crate::component::LARGEST;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::host::{self, Host};
 use crate::side::noise_model;
 use alloc::{vec, vec::Vec};
 
-const MOST_NOISE_STREAMS: usize = 2047;
+/// The noise streams are fewer than this. It is added to their number if the plan is coded,
+const CODED: usize = 2048;
+/// which this format brought.
+const CODED_FORMAT: u8 = 3;
 /// Covers the lists of streams and jobs.
 const MEMORY_PER_SOURCE: u64 = 1 << 10;
 
-pub fn plan<'a>(body: &'a [u8], inner: Inner<'a, '_>) -> Result<Plan<'a>> {
-    let mut list = body;
-    let count = varint::read(&mut list)?;
-    require(count <= MOST_NOISE_STREAMS)?;
-    let streams = varint::streams(list, count + 2)?;
-    let inner = inner(streams[count + 1])?;
-
-    // Source 0 is the inner block, and the noise streams follow. Their sizes are what the plan takes from them.
-    let (mut size, mut sizes) = (0, vec![0; count + 1]);
-    each_step(streams[0], |source, length| {
-        require(length <= LARGEST - size && source <= count + size)?;
-        size += length;
-        if source <= count {
-            sizes[source] += length;
-        }
-        Ok(())
-    })?;
-    require(inner.size == sizes[0])?;
-    let joining = 2 * size as u64 + count as u64 * noise_model::MEMORY;
-    let memory = sizes.len() as u64 * MEMORY_PER_SOURCE + inner.memory.max(joining);
-    Ok(Plan::new(size, memory, move |host| join(&(inner.decode)(host)?, &streams, &sizes, size, host)))
+struct Sieve<'a> {
+    /// The plan's steps, and the noise streams.
+    streams: Vec<&'a [u8]>,
+    is_coded: bool,
+    /// The bytes of content, and those from each source: the inner block, and then the noise streams.
+    size: usize,
+    sizes: Vec<usize>,
 }
 
-/// Puts the content together from the inner block's, `rest`, and the `streams` of the body.
-fn join(rest: &[u8], streams: &[&[u8]], sizes: &[usize], size: usize, host: &dyn Host) -> Result<Vec<u8>> {
-    let count = sizes.len() - 1;
-    let noise = host::map(host, 1..=count, |source| noise_model::decode(streams[source], sizes[source]));
-    let mut sources = vec![rest];
-    for stream in &noise {
-        sources.push(stream.as_ref().map_err(|error| *error)?);
+pub fn plan<'a>(mut body: &'a [u8], inner: Inner<'a, '_>) -> Result<Plan<'a>> {
+    let marked = varint::read(&mut body)?;
+    require(marked < 2 * CODED)?;
+    let (count, is_coded) = (marked % CODED, marked >= CODED);
+    let mut streams = varint::streams(body, count + 2)?;
+    let inner = inner(streams.remove(count + 1))?;
+    let mut sieve = Sieve { streams, is_coded, size: 0, sizes: vec![0; count + 1] };
+    if is_coded { sieve.read_sizes() } else { sieve.sum_sizes() }?;
+    require(inner.size == sieve.sizes[0])?;
+    let joining = 2 * sieve.size as u64 + count as u64 * noise_model::MEMORY;
+    let memory = sieve.sizes.len() as u64 * MEMORY_PER_SOURCE + inner.memory.max(joining);
+    let plan = Plan::new(sieve.size, memory, move |host| sieve.join(&(inner.decode)(host)?, host));
+    Ok(Plan { version: if is_coded { CODED_FORMAT } else { 0 }, ..plan })
+}
+
+impl Sieve<'_> {
+    /// A coded plan begins with the sizes.
+    fn read_sizes(&mut self) -> Result<()> {
+        self.size = varint::read(&mut self.streams[0])?;
+        let mut left = self.size;
+        for size in &mut self.sizes {
+            *size = varint::read(&mut self.streams[0])?;
+            left = left.checked_sub(*size).ok_or(Error::Damaged)?;
+        }
+        require(self.size <= LARGEST)
     }
 
-    let mut text = Vec::with_capacity(size);
-    each_step(streams[0], |source, length| {
-        if source <= count {
-            text.extend_from_slice(varint::take(&mut sources[source], length)?);
-        } else {
-            // A copy may overlap itself. Each round then doubles what there is to copy from.
-            let (start, end) = (text.len() + count - source, text.len() + length);
-            while text.len() < end {
-                text.extend_from_within(start..text.len().min(start + end - text.len()));
+    /// Those of a plain one are what its steps take.
+    fn sum_sizes(&mut self) -> Result<()> {
+        each_plain_step(self.streams[0], |source, length| {
+            require(length <= LARGEST - self.size && source < self.sizes.len() + self.size)?;
+            self.size += length;
+            if let Some(size) = self.sizes.get_mut(source) {
+                *size += length;
             }
+            Ok(())
+        })
+    }
+
+    /// Puts the content together. `rest` is the inner block's.
+    fn join(&self, rest: &[u8], host: &dyn Host) -> Result<Vec<u8>> {
+        let count = self.sizes.len() - 1;
+        let noise = host::map(host, 1..=count, |source| noise_model::decode(self.streams[source], self.sizes[source]));
+        let mut sources = vec![rest];
+        for stream in &noise {
+            sources.push(stream.as_ref().map_err(|error| *error)?);
         }
-        Ok(())
-    })?;
-    Ok(text)
+        let mut text = Vec::with_capacity(self.size);
+        let take_step = |source: usize, length: usize| {
+            require(source <= count + text.len())?;
+            if source <= count {
+                text.extend_from_slice(varint::take(&mut sources[source], length)?);
+            } else {
+                // A copy may overlap itself. Each round then doubles what there is to copy from.
+                let (start, end) = (text.len() + count - source, text.len() + length);
+                while text.len() < end {
+                    text.extend_from_within(start..text.len().min(start + end - text.len()));
+                }
+            }
+            Ok(())
+        };
+        match self.is_coded {
+            true => each_coded_step(self.streams[0], self.size, take_step),
+            false => each_plain_step(self.streams[0], take_step),
+        }?;
+        require(sources.iter().all(|source| source.is_empty())).map(|()| text)
+    }
 }
 
 /// Tells `visit` the source and the length of each step of a plan.
-fn each_step(mut plan: &[u8], mut visit: impl FnMut(usize, usize) -> Result<()>) -> Result<()> {
+fn each_plain_step(mut plan: &[u8], mut visit: impl FnMut(usize, usize) -> Result<()>) -> Result<()> {
     while !plan.is_empty() {
         visit(varint::read(&mut plan)?, varint::read(&mut plan)?)?;
     }
     Ok(())
+}
+
+/// The same for a coded plan, whose steps have `left` bytes in all.
+fn each_coded_step(stream: &[u8], mut left: usize, mut visit: impl FnMut(usize, usize) -> Result<()>) -> Result<()> {
+    let [mut ways, mut sources, mut lengths]: [[Numbers; 3]; 3] = Default::default();
+    let (mut coder, mut way, mut last_source) = (Decoder::new(stream), 0, 0u32);
+    while left > 0 {
+        // The source is the inner block, near the last other source, or anywhere.
+        way = ways[way].read(&mut coder) as usize - 1;
+        require(way < 3)?;
+        if way > 0 {
+            let number = sources[way].read(&mut coder);
+            last_source = match (way, number % 2) {
+                (1, 0) => last_source.wrapping_add(number / 2),
+                (1, _) => last_source.wrapping_sub(number / 2),
+                _ => number,
+            };
+        }
+        let length = lengths[way].read(&mut coder) as usize;
+        left = left.checked_sub(length).ok_or(Error::Damaged)?;
+        coder.check()?;
+        visit(if way > 0 { last_source as usize } else { 0 }, length)?;
+    }
+    coder.finish()
 }

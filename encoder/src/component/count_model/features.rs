@@ -79,15 +79,16 @@ counted! {
     #[inline(always)]
     pub fn dense_of_split(features: Features, node: Node, sides: Sides, earlier: Tally) -> [Option<u8>; OF_SPLIT] {
         let (children, [whole, divided]) = (log(sides.large_children), earlier.bits(3));
-        let (several_small, is_full) = (u32::from(sides.small_children > 1), features != Features::Lean);
+        let (several_small, is_full) = (u32::from(sides.small_children > 1), features >= Features::Full);
+        let is_not_bare = features > Features::Bare;
         [
             // Whether the small child has been drawn to particular bytes before.
-            Some(named("child-history", sides.small_child.history)),
+            is_not_bare.then_some(named("child-history", sides.small_child.history)),
             // Which bytes are being told apart.
             Some(named("small-byte", sides.small_child.byte)),
-            Some(named("large-byte", sides.large_child.byte)),
+            is_not_bare.then_some(named("large-byte", sides.large_child.byte)),
             // Whether c and a are in one word, or how many words apart.
-            Some(named("shape", node.spelling.shape)),
+            is_not_bare.then_some(named("shape", node.spelling.shape)),
             // The small side's size, and the mean size of a child on the large side.
             is_full.then_some(named(
                 "sides",
@@ -115,7 +116,8 @@ counted! {
         later: u32,
         (small, large): (u32, u32),
     ) -> [Option<u8>; OF_COUNT] {
-        let (total, sides, is_full) = (group.count(), &common.sides, features != Features::Lean);
+        let (total, sides, is_full) = (group.count(), &common.sides, features >= Features::Full);
+        let is_not_bare = features > Features::Bare;
         let (log_total, log_small) = (log(total), log(small));
         let balance = log_small - log(large);
         let (share, drift) = (log_total - log(small + large - total), ((balance - common.balance) >> 2).clamp(-8, 7));
@@ -138,9 +140,9 @@ counted! {
             // Whether the group would exactly fill a room, a side or a child.
             is_full.then_some(named("fits", (fits * 2 + equal(total, large)) * 2 + equal(total, small)) as u8),
             // Whether the group has been drawn to particular bytes before.
-            Some(named("group-history", group.history())),
+            is_not_bare.then_some(named("group-history", group.history())),
             // How it divided in this node's earlier splits.
-            Some(named("trail", group.trail())),
+            is_not_bare.then_some(named("trail", group.trail())),
             Some(named("group-byte", group.byte())),
             // Whether this split's earlier groups stayed whole, and whether each side is still empty.
             Some(named("split-tally", (whole * 8 + divided) * 4 + untouched) as u8),

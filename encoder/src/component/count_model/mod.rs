@@ -60,7 +60,9 @@ impl CountModel {
     #[inline(always)]
     fn decide<V: Vector>(&mut self, pass: &mut Pass<V>, head: u32, yes: bool) -> bool {
         let chance = self.network.predict(head, pass.hidden);
-        pass.gradient = pass.gradient.add(self.network.correct(head, pass.hidden, chance, yes));
+        if pass.learns {
+            pass.gradient = pass.gradient.add(self.network.correct(head, pass.hidden, chance, yes));
+        }
         self.coder.decide(chance, yes);
         yes
     }

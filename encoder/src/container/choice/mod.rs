@@ -40,7 +40,7 @@ fn encode_within<'a>(wrappers: &[Wrapper], survey: Survey<'a>, options: &Options
 fn encode_wrapped<'a>(
     content: Cow<'a, [u8]>,
     wrapper: &Wrapper,
-    Wrapped { front: mut bytes, inner }: Wrapped,
+    Wrapped { version, front: mut bytes, inner }: Wrapped,
     encode_inner: impl FnOnce(Survey<'a>) -> Body<'a>,
 ) -> Body<'a> {
     let inner = Survey::new(inner.into());
@@ -52,7 +52,12 @@ fn encode_wrapped<'a>(
     bytes.extend_from_slice(&inner.bytes);
     match to_store {
         Some(content) if bytes.len() >= content.len() => Body::stored(content),
-        _ => Body { mode: wrapper.number, version: wrapper.version.max(inner.version), bytes: bytes.into(), ..inner },
+        _ => Body {
+            mode: wrapper.number,
+            version: version.max(wrapper.version).max(inner.version),
+            bytes: bytes.into(),
+            ..inner
+        },
     }
 }
 

@@ -88,7 +88,7 @@ impl Chain<'_> {
         let settings = self.brief.recipe.component(Role::ChainMain(self.brief.edition), size);
         let (mut layout, mut main) = (Vec::new(), Vec::with_capacity(size));
         varint::write(&mut layout, self.size);
-        varint::write(&mut layout, self.lane_pieces * 2 + usize::from(settings.features == Features::Lean));
+        varint::write(&mut layout, self.lane_pieces * 2 + usize::from(settings.features <= Features::Lean));
         for piece in text {
             varint::write(&mut layout, piece.len());
             main.extend_from_slice(&piece);

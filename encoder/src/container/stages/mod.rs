@@ -3,6 +3,7 @@
 pub mod body;
 pub mod chain;
 pub mod mode;
+mod numbers;
 mod pages;
 pub mod parts;
 pub mod passes;

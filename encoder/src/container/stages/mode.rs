@@ -82,7 +82,7 @@ modes! {
 
 impl Mode {
     /// Every mode that codes its block.
-    pub fn coded() -> impl DoubleEndedIterator<Item = Self> {
+    pub fn coded() -> impl Iterator<Item = Self> {
         Self::ALL.iter().copied().filter(|&mode| mode != Self::Stored)
     }
 

@@ -8,6 +8,8 @@ use crate::side::decomposition::stream_names;
 
 /// What a wrapper makes of a block.
 pub struct Wrapped {
+    /// The format that it needs, if that is later than the wrapper's own, and otherwise 0.
+    pub version: u8,
     /// The body, up to the inner block's mode.
     pub front: Vec<u8>,
     /// The inner block's content.

@@ -26,7 +26,7 @@ pub fn wrap(content: &[u8], _recipe: &Recipe, _host: &dyn Host) -> Option<Wrappe
     front.push(if is_marked { order | MARKED } else { order });
     front.extend(odd_byte);
     let inner = narrow(units(pairs, order).skip(is_marked.into()));
-    (inner.len() as u64 <= MAX_BLOCK_SIZE).then_some(Wrapped { front, inner })
+    (inner.len() as u64 <= MAX_BLOCK_SIZE).then_some(Wrapped { version: 0, front, inner })
 }
 
 pub fn parts(body: &[u8], inner: InnerParts) -> Result<Parts> {

@@ -11,7 +11,7 @@ use crate::component::LARGEST;
 use crate::error::{Error, Result, require};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
-use odds::{Counts, LONGEST_STEP, Odds, PREDICTED_BITS, Way};
+use odds::{Odds, Way};
 use pool::Pool;
 
 /// A slice, and two numbers in the pool.
@@ -40,9 +40,9 @@ fn restore(ordered: &[u8], stream: &[u8], count: usize, size: usize) -> Result<V
     text.extend_from_slice(preamble);
     while !pool.places.is_empty() || staying.peek().is_some() {
         let [moves, jumps] = &mut odds.ways[way as usize][moved_way as usize];
-        let page = if decide(&mut decoder, moves) {
+        let page = if moves.read(&mut decoder) {
             require(!pool.places.is_empty())?;
-            (way, place) = if decide(&mut decoder, jumps) {
+            (way, place) = if jumps.read(&mut decoder) {
                 (Way::Jumps, pool.places[decoder.uniform(pool.places.len() as u32) as usize])
             } else {
                 (Way::Follows, place.wrapping_add(1))
@@ -54,7 +54,7 @@ fn restore(ordered: &[u8], stream: &[u8], count: usize, size: usize) -> Result<V
             way = Way::Stays;
             staying.next().ok_or(Error::Damaged)?
         };
-        let (step, (front, back)) = (step(&mut decoder, &mut odds), markup::at_id(page));
+        let (step, (front, back)) = (odds.steps.read(&mut decoder), markup::at_id(page));
         id = if step % 2 == 0 { id.wrapping_add(step / 2) } else { id.wrapping_sub(step / 2) };
         let digits = if step > 1 { id.to_string() } else { String::new() };
         for part in [front, digits.as_bytes(), back] {
@@ -65,24 +65,4 @@ fn restore(ordered: &[u8], stream: &[u8], count: usize, size: usize) -> Result<V
     decoder.finish()?;
     require(text.len() == size)?;
     Ok(text)
-}
-
-/// Decodes a number from 1 up: its length, and then its bits.
-fn step(decoder: &mut Decoder, odds: &mut Odds) -> u32 {
-    let mut length = 0;
-    while length < LONGEST_STEP && decide(decoder, &mut odds.steps[length][0]) {
-        length += 1;
-    }
-    let mut step = 1;
-    for _ in 0..length.min(PREDICTED_BITS) {
-        step = 2 * step + u32::from(decide(decoder, &mut odds.steps[length][step as usize]));
-    }
-    let rest = length.saturating_sub(PREDICTED_BITS);
-    step << rest | decoder.uniform(1 << rest)
-}
-
-fn decide(decoder: &mut Decoder, counts: &mut Counts) -> bool {
-    let yes = decoder.decide(counts.chance());
-    counts.learn(yes);
-    yes
 }

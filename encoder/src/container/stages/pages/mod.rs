@@ -47,7 +47,7 @@ pub fn wrap(content: &[u8], recipe: &Recipe, _host: &dyn Host) -> Option<Wrapped
         inner.extend_from_slice(front);
         inner.extend_from_slice(&back[ids[page].map_or(0, |id| id.ilog10() as usize + 1)..]);
     }
-    Some(Wrapped { front, inner })
+    Some(Wrapped { version: 0, front, inner })
 }
 
 /// The bytes in pages that are copies of earlier ones.

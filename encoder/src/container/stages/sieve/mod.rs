@@ -5,6 +5,7 @@
 mod heaps;
 mod plan;
 mod repeats;
+mod steps;
 mod stretches;
 mod versions;
 
@@ -18,43 +19,67 @@ use crate::side::noise_model::coder;
 use plan::{Plan, join};
 use rayon::prelude::*;
 
-/// The most noise streams that the format allows.
-const MOST_NOISE_STREAMS: usize = 2047;
+/// The noise streams are fewer than this. It is added to their number if the plan is coded,
+const CODED: usize = 2048;
+/// which this format brought.
+const CODED_FORMAT: u8 = 3;
 
 pub fn wrap(content: &[u8], recipe: &Recipe, host: &dyn Host) -> Option<Wrapped> {
-    let plan = recipe.sieves.then(|| Plan::of(content, &Muted { host, but: None }))??;
-    let (steps, left) = plan.write();
+    let may_be_coded = recipe.format >= CODED_FORMAT;
+    let plan = recipe.sieves.then(|| Plan::of(content, may_be_coded, &Muted { host, but: None }))??;
+    let ((steps, left), count) = (plan.steps(), plan.streams.len());
+    let plain = steps::plain(&steps);
+    let coded = may_be_coded.then(|| steps::coded(&steps, count));
+    // Its mark takes a byte too.
+    let coded = coded.filter(|coded| coded.len() + 1 < plain.len());
+    let (version, mark) = if coded.is_some() { (CODED_FORMAT, CODED) } else { (0, 0) };
     let noise =
         plan.streams.into_par_iter().map(|stream| coder::encode(&join(content, &stream.ranges), stream.settings));
     let noise: Vec<_> = noise.collect();
     let mut front = Vec::new();
-    varint::write(&mut front, noise.len());
-    for stream in [steps].into_iter().chain(noise) {
+    varint::write(&mut front, count + mark);
+    for stream in [coded.unwrap_or(plain)].into_iter().chain(noise) {
         varint::write(&mut front, stream.len());
         front.extend(stream);
     }
-    Some(Wrapped { front, inner: join(content, &left) })
+    Some(Wrapped { version, front, inner: join(content, &left) })
 }
 
 pub fn parts(mut body: &[u8], inner: InnerParts) -> Result<Parts> {
-    let count = read_varint(&mut body)?;
-    require(count <= MOST_NOISE_STREAMS)?;
+    let marked = read_varint(&mut body)?;
+    require(marked < 2 * CODED)?;
+    let count = marked % CODED;
     let (streams, length_bytes) = read_streams(body, count + 2)?;
     let mut parts = inner(streams[count + 1])?;
 
-    let (mut plan, mut size, mut copied, mut sizes) = (streams[0], 0, 0, vec![0; count + 1]);
-    while !plan.is_empty() {
-        let (source, length) = (read_varint(&mut plan)?, read_varint(&mut plan)?);
-        require(length <= MAX_BLOCK_SIZE as usize - size && source <= count + size)?;
-        size += length;
-        *sizes.get_mut(source).unwrap_or(&mut copied) += length;
-    }
+    let (size, sizes) = if marked < CODED { sum_sizes(streams[0], count) } else { read_sizes(streams[0], count) }?;
+    let copied = sizes.iter().try_fold(size, |left, &size| left.checked_sub(size)).ok_or(Error::Damaged)?;
     require(sizes[0] as u64 == parts.content_bytes)?;
     parts.rows.push(Row::new("copies", copied, streams[0]));
     for (stream, &size) in streams.iter().zip(&sizes).skip(1) {
         let orders = *stream.first().ok_or(Error::Damaged)?;
         parts.rows.push(Row::new(if orders == 0 { "noise" } else { "skewed" }, size, stream));
     }
-    parts.header_bytes += varint::length(count) + length_bytes;
-    Ok(Parts { sieved: true, content_bytes: size as u64, ..parts })
+    parts.header_bytes += varint::length(marked) + length_bytes;
+    let version = if marked < CODED { parts.version } else { CODED_FORMAT };
+    Ok(Parts { version, sieved: true, content_bytes: size as u64, ..parts })
+}
+
+/// The sizes of the content and of each source, from a plain plan,
+fn sum_sizes(mut plan: &[u8], count: usize) -> Result<(usize, Vec<usize>)> {
+    let (mut size, mut sizes) = (0, vec![0; count + 1]);
+    while !plan.is_empty() {
+        let (source, length) = (read_varint(&mut plan)?, read_varint(&mut plan)?);
+        require(length <= MAX_BLOCK_SIZE as usize - size && source <= count + size)?;
+        size += length;
+        sizes.get_mut(source).into_iter().for_each(|size| *size += length);
+    }
+    Ok((size, sizes))
+}
+
+/// and from a coded one.
+fn read_sizes(mut plan: &[u8], count: usize) -> Result<(usize, Vec<usize>)> {
+    let size = read_varint(&mut plan)?;
+    require(size as u64 <= MAX_BLOCK_SIZE)?;
+    Ok((size, (0..=count).map(|_| read_varint(&mut plan)).collect::<Result<_>>()?))
 }

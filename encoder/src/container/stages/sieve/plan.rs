@@ -2,8 +2,8 @@
 
 use super::heaps::{self, cut, size_of_all};
 use super::repeats::{Candidate, Found, Repeat, Search};
+use super::steps::{self, Step};
 use super::{stretches, versions};
-use crate::base::varint;
 use crate::component;
 use crate::host::Host;
 use crate::recipe::{Recipe, Role};
@@ -35,9 +35,9 @@ pub struct Stream {
 
 impl Plan {
     /// Finds what to take out of `content`, if there is enough of it.
-    pub fn of(content: &[u8], host: &dyn Host) -> Option<Self> {
+    pub fn of(content: &[u8], may_be_coded: bool, host: &dyn Host) -> Option<Self> {
         let size = content.len();
-        let (mut copies, stretches) = rayon::join(|| copies(content, host), || stretches::find(content));
+        let (mut copies, stretches) = rayon::join(|| copies(content, may_be_coded, host), || stretches::find(content));
         let heaps = heaps::gather(content, stretches, &copies);
         let mut streams = Vec::new();
         for noise in heaps.par_iter().filter_map(|heap| heap.examine(content)).collect::<Vec<_>>() {
@@ -51,7 +51,7 @@ impl Plan {
     }
 
     /// Returns the steps, and the parts of the block that are left for the inner block.
-    pub fn write(&self) -> (Vec<u8>, Vec<Range<usize>>) {
+    pub fn steps(&self) -> (Vec<Step>, Vec<Range<usize>>) {
         const INNER_BLOCK: usize = 0;
         let noise = self.streams.iter().zip(1..);
         let noise = noise.flat_map(|(stream, source)| stream.ranges.iter().map(move |range| (range, source)));
@@ -62,8 +62,7 @@ impl Plan {
         for (range, source) in taken.into_iter().chain([(&(self.size..self.size), INNER_BLOCK)]) {
             for (source, length) in [(INNER_BLOCK, range.start - place), (source, range.len())] {
                 if length > 0 {
-                    varint::write(&mut steps, source);
-                    varint::write(&mut steps, length);
+                    steps.push(Step { source, length });
                 }
             }
             left.push(place..range.start);
@@ -74,10 +73,16 @@ impl Plan {
 }
 
 /// The repeats to take out of the whole block.
-fn copies(content: &[u8], host: &dyn Host) -> Vec<Repeat> {
+fn copies(content: &[u8], may_be_coded: bool, host: &dyn Host) -> Vec<Repeat> {
     let found = long_repeats(content);
-    let series = (found.is_mostly_old && is_a_series(content, host)).then(|| versions::find(content));
+    let series =
+        (found.is_mostly_old && is_a_series(content, may_be_coded, host)).then(|| series(content, may_be_coded));
     series.flatten().unwrap_or(found.repeats)
+}
+
+fn series(content: &[u8], may_be_coded: bool) -> Option<Vec<Repeat>> {
+    versions::find(content)
+        .map(|repeats| if may_be_coded { versions::with_short_stretches(content, repeats) } else { repeats })
 }
 
 fn long_repeats(content: &[u8]) -> Found {
@@ -85,15 +90,16 @@ fn long_repeats(content: &[u8]) -> Found {
 }
 
 /// Whether a sample is clearly smaller as a series of versions than without its long repeats.
-fn is_a_series(content: &[u8], host: &dyn Host) -> bool {
+fn is_a_series(content: &[u8], may_be_coded: bool, host: &dyn Host) -> bool {
     let size = content.len().min(TRIAL_SIZE);
     let sample = &content[(content.len() - size) / 2..][..size];
-    let Some(series) = versions::find(sample) else { return false };
+    let Some(series) = series(sample, may_be_coded) else { return false };
     let price = |copies| {
-        let (steps, left) = Plan { size, copies, streams: Vec::new() }.write();
+        let (steps, left) = Plan { size, copies, streams: Vec::new() }.steps();
         let rest = join(sample, &left);
         let settings = Recipe::for_sample(rest.len()).component(Role::Main, rest.len());
-        steps.len() + component::encode(rest.into(), settings, host).len()
+        let plan = if may_be_coded { steps::coded(&steps, 0) } else { steps::plain(&steps) };
+        plan.len() + component::encode(rest.into(), settings, host).len()
     };
     let long = long_repeats(sample).repeats;
     series != long && price(series) < price(long) * 63 / 64

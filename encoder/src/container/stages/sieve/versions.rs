@@ -11,6 +11,7 @@ use std::cmp::Reverse;
 const STRING: usize = 16;
 /// A shorter repeat is mostly the markup between two versions.
 const SHORTEST: usize = 64;
+const SHORTEST_STRETCH: usize = 8;
 /// In a series, the copies leave at most one byte in so many,
 const BYTES_PER_NEW_BYTE: usize = 4;
 /// and are this long on average.
@@ -40,6 +41,23 @@ pub fn find(content: &[u8]) -> Option<Vec<Repeat>> {
     let copied: usize = repeats.iter().map(|repeat| repeat.range.len()).sum();
     let is_mostly_copied = content.len() - copied <= content.len() / BYTES_PER_NEW_BYTE;
     (is_mostly_copied && copied / LEAST_MEAN_LENGTH >= repeats.len()).then_some(repeats)
+}
+
+/// Adds the short stretches between edits that lie close together. They repeat at the distance of the copy before them,
+/// which a coded plan gives for next to nothing.
+pub fn with_short_stretches(content: &[u8], repeats: Vec<Repeat>) -> Vec<Repeat> {
+    let mut stretches = Vec::new();
+    for (last, next) in repeats.iter().zip(repeats.iter().skip(1)) {
+        let mut place = last.range.end;
+        while place < next.range.start {
+            let stretch = grow(content, place, last.distance, &(place..next.range.start));
+            place = stretch.range.end + 1;
+            stretches.extend((stretch.range.len() >= SHORTEST_STRETCH).then_some(stretch));
+        }
+    }
+    stretches.extend(repeats);
+    stretches.sort_by_key(|repeat| repeat.range.start);
+    stretches
 }
 
 /// Where each string was last noted, by its hash.
@@ -103,6 +121,16 @@ mod tests {
                 assert_eq!(content[range.clone()], content[range.start - distance..range.end - distance]);
             }
         }
+    }
+
+    #[test]
+    fn a_short_stretch_between_two_edits_is_a_copy_too() {
+        let page = Random(3).text(2000, b"abcdefgh");
+        let mut content = page.repeat(10);
+        (content[19_000], content[19_020], content[19_024]) = (b'X', b'Y', b'Z');
+        let repeats = with_short_stretches(&content, find(&content).unwrap());
+        let ranges: Vec<_> = repeats.into_iter().map(|repeat| repeat.range).collect();
+        assert_eq!(ranges, [2000..19_000, 19_001..19_020, 19_025..20_000]);
     }
 
     #[test]

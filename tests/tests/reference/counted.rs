@@ -1,0 +1,36 @@
+//! Decisions with counts, and number models.
+
+use crate::arithmetic::CodedStream;
+
+#[derive(Clone, Copy, Default)]
+pub struct Counts {
+    no: u64,
+    yes: u64,
+}
+
+impl Counts {
+    pub fn decide(&mut self, stream: &mut CodedStream) -> bool {
+        let decision = stream.decide((2 * self.yes + 1) * 32768 / (self.no + self.yes + 1));
+        *(if decision { &mut self.yes } else { &mut self.no }) += 1;
+        if self.no + self.yes > 1023 {
+            (self.no, self.yes) = (self.no / 2, self.yes / 2);
+        }
+        decision
+    }
+}
+
+#[derive(Default)]
+pub struct Numbers {
+    longer: [Counts; 31],
+    bits: [[Counts; 8]; 32],
+}
+
+impl Numbers {
+    pub fn next(&mut self, stream: &mut CodedStream) -> usize {
+        let length = (0..31).take_while(|&length| self.longer[length].decide(stream)).count();
+        let number =
+            (0..length.min(3)).fold(1, |number, _| 2 * number + usize::from(self.bits[length][number].decide(stream)));
+        let rest = length.saturating_sub(3);
+        (number << rest) + stream.uniform(1 << rest)
+    }
+}
