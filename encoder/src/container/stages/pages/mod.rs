@@ -13,6 +13,7 @@ mod stream;
 mod tally;
 
 use super::parts::{InnerParts, Parts, Row, Wrapped, read_streams, read_varint};
+use crate::base::feature::without;
 use crate::base::varint;
 use crate::error::{Result, require};
 use crate::host::Host;
@@ -26,7 +27,7 @@ const SHORTEST_MEAN_PAGE: usize = 128;
 const TELLING_BYTES: usize = 256;
 
 pub fn wrap(content: &[u8], recipe: &Recipe, _host: &dyn Host) -> Option<Wrapped> {
-    let search = recipe.page_search?;
+    let search = recipe.page_search.filter(|_| !without("order"))?;
     let (preamble, mut all) = markup::split(content);
     let pages: Vec<_> = all.by_ref().take(content.len() / SHORTEST_MEAN_PAGE).collect();
     // The sieve takes a whole run of copied pages in one step, but only as they lie.
