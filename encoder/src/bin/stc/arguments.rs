@@ -192,7 +192,7 @@ pub struct Tuning {
     /// normal, or high for a smaller archive that is slower both ways [default: by the block's size]
     #[arg(long, value_name = "E")]
     pub effort: Option<Effort>,
-    /// Input for each block, up to 2047MiB; text needs up to 9 times this and 100 MB, or with --best 14 times [default: 1GiB]
+    /// Input for each block, up to 2047MiB; text needs up to 9 times this and 250 MB, or with --best 14 times [default: 1GiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub block_size: Option<u64>,
 }
