@@ -11,7 +11,7 @@ const WIDTH: f64 = 720.0;
 const LEFT: f64 = 64.0;
 const RIGHT: f64 = WIDTH - 24.0;
 const TOP: f64 = 48.0;
-const BOTTOM: f64 = 348.0;
+const BOTTOM: f64 = 608.0;
 const LINE_HEIGHT: f64 = 18.0;
 /// About what a letter of a label takes, to tell whether the label fits.
 const LETTER_WIDTH: f64 = 7.5;
