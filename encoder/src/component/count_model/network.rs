@@ -151,35 +151,33 @@ impl Network {
         // Weights that cancel each other could drift apart for ever, so rows fade a little as they are used.
         self.lessons += 1;
         if self.lessons == FADE_PERIOD {
-            self.fade(first, selection.dense, selection.hashed);
+            self.lessons = 0;
+            self.change(first, selection, [V::splat(FADE); 2], V::scale);
         }
-        let dense_step = self.step(gradient, self.dense_rate >> first.min(1));
-        let hashed_step = self.step(gradient, self.hashed_rate);
+        let steps = [self.step(gradient, self.dense_rate >> first.min(1)), self.step(gradient, self.hashed_rate)];
+        self.change(first, selection, steps, V::add);
+    }
+
+    /// Applies `operation` to the selected rows, with one operand for the dense ones and another for the hashed.
+    /// Fading is rare, but must be inlined too: for a call, each selection would have to be written to memory.
+    #[inline(always)]
+    fn change<V: Vector, const DENSE: usize, const HASHED: usize>(
+        &mut self,
+        first: usize,
+        selection: &Selection<DENSE, HASHED>,
+        [for_dense, for_hashed]: [V; 2],
+        operation: impl Fn(V, V) -> V,
+    ) {
         let (dense, hashed) = (&mut *self.dense, &mut self.hashed[..]);
         for (feature, value) in selection.dense.into_iter().enumerate() {
             if let Some(value) = value {
-                dense[first + feature][usize::from(value)].add(dense_step);
+                let row = &mut dense[first + feature][usize::from(value)];
+                row.0 = operation(row.load(), for_dense).store();
             }
         }
         for row in selection.hashed {
-            hashed[row].add(hashed_step);
+            hashed[row].0 = operation(hashed[row].load(), for_hashed).store();
         }
-    }
-
-    #[cold]
-    fn fade<const DENSE: usize, const HASHED: usize>(
-        &mut self,
-        first: usize,
-        values: [Option<u8>; DENSE],
-        rows: [usize; HASHED],
-    ) {
-        let fade = |row: &mut Row| row.0 = row.0.scale(Vector::splat(FADE));
-        self.lessons = 0;
-        self.dense[first..]
-            .iter_mut()
-            .zip(values)
-            .for_each(|(rows, value)| value.into_iter().for_each(|value| fade(&mut rows[usize::from(value)])));
-        rows.into_iter().for_each(|row| fade(&mut self.hashed[row]));
     }
 
     /// The chance, out of `ONE`, that a decision is true.
