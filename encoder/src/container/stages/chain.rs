@@ -3,13 +3,14 @@
 //! The block is cut into pieces, so that a decoder can run the models at once, a piece apart. A lane is a run of
 //! pieces, with models of its own.
 
+use super::backlog::Backlog;
 use crate::base::arithmetic::Encoder;
 use crate::base::variant::{Edition, Features};
 use crate::base::varint;
 use crate::base::vector::{Path, Vector, Vectorised};
 use crate::component;
 use crate::host::{Host, Meter, Stage};
-use crate::recipe::{Recipe, Role};
+use crate::recipe::{self, Recipe, Role};
 use crate::side::model::{Brief, Facts, Piece, SideModel};
 use rayon::prelude::*;
 
@@ -58,18 +59,21 @@ pub fn encode(
     let (lanes, lane_bytes) = (text.len().div_ceil(lane_pieces), (lane_pieces * PIECE).min(size));
     let chain = Chain { size, lane_pieces, brief: Brief { recipe, facts, edition, lanes, lane_bytes }, host };
     let mut sides = vec![Vec::new(); stages.len()];
+    let backlog = Backlog::default();
     let front = rayon::in_place_scope(|scope| {
         for (stage, payload) in stages.iter().zip(sides.iter_mut().rev()) {
             let job = (stage.take)(&mut text, &chain);
-            // One thread finishes each stage at once, which frees its text. More leave that to the others, and hurry on
-            // to the main stream, which takes longest.
-            match rayon::current_num_threads() {
-                1 => *payload = job(),
-                _ => scope.spawn(|_| *payload = job()),
-            }
+            backlog.add(scope, || *payload = job());
         }
-        chain.layout_and_main(text)
+        let settings = recipe.component(Role::ChainMain(edition), text.iter().map(|piece| piece.len()).sum());
+        // A stage that waits holds its text all through the sorting, where memory peaks. Doing it first loses no time
+        // if the threads can share the walk. A walk in one lane takes longest, and so starts at once.
+        if settings.lanes > 1 {
+            backlog.clear();
+        }
+        chain.layout_and_main(text, settings)
     });
+    drop(backlog);
     front.into_iter().chain(sides).collect()
 }
 
@@ -83,9 +87,8 @@ pub fn main_stream(content: &[u8], stages: &[ChainStage], brief: Brief) -> Vec<u
 }
 
 impl Chain<'_> {
-    fn layout_and_main(&self, text: Vec<Piece>) -> [Vec<u8>; 2] {
+    fn layout_and_main(&self, text: Vec<Piece>, settings: recipe::Component) -> [Vec<u8>; 2] {
         let size = text.iter().map(|piece| piece.len()).sum();
-        let settings = self.brief.recipe.component(Role::ChainMain(self.brief.edition), size);
         let (mut layout, mut main) = (Vec::new(), Vec::with_capacity(size));
         varint::write(&mut layout, self.size);
         varint::write(&mut layout, self.lane_pieces * 2 + usize::from(settings.features <= Features::Lean));
