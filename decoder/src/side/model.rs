@@ -28,6 +28,8 @@ pub struct Brief<'a> {
 pub trait SideModel: Sized + Send + 'static {
     /// How many streams follow the lanes': none or one.
     const SHARED_STREAMS: usize = 0;
+    /// The time for each thing that it puts back, roughly, in that of a digit.
+    const COST: usize = 1;
 
     /// An upper bound on the bytes that one lane's model takes. Refuses a brief that breaks a rule of the model.
     fn memory(brief: Brief) -> Result<u64>;

@@ -25,13 +25,14 @@ type Restore = Box<dyn FnMut(Path, &mut Decoder, &mut Vec<u8>) -> usize + Send>;
 /// A side model, whichever it is.
 pub struct ChainStage {
     shared_streams: usize,
+    cost: usize,
     memory: fn(Brief) -> Result<u64>,
     start: fn(Brief) -> Result<Restore>,
 }
 
 impl ChainStage {
     pub const fn of<M: SideModel>() -> Self {
-        Self { shared_streams: M::SHARED_STREAMS, memory: M::memory, start: start::<M> }
+        Self { shared_streams: M::SHARED_STREAMS, cost: M::COST, memory: M::memory, start: start::<M> }
     }
 }
 
@@ -132,17 +133,21 @@ struct Step<'a> {
     text: Option<Vec<u8>>,
     /// The things that it has put back.
     count: usize,
+    /// What each of them takes, and what the last piece took.
+    cost: usize,
+    time: usize,
 }
 
 impl<'a> Step<'a> {
     fn new(side: &Side<'a>, lane: usize) -> Result<Self> {
         let restore = (side.stage.start)(side.brief)?;
-        Ok(Self { restore, coder: Decoder::new(side.streams[lane]), text: None, count: 0 })
+        Ok(Self { restore, coder: Decoder::new(side.streams[lane]), text: None, count: 0, cost: side.stage.cost, time: 0 })
     }
 
     fn work(&mut self, path: Path) -> Result<()> {
         if let Some(text) = &mut self.text {
-            self.count += (self.restore)(path, &mut self.coder, text);
+            let count = (self.restore)(path, &mut self.coder, text);
+            (self.count, self.time) = (self.count + count, self.cost * count);
             require(text.len() <= PIECE)?;
         }
         self.coder.check()
@@ -165,8 +170,10 @@ fn restore_lane(
             for step in &mut *steps {
                 core::mem::swap(&mut step.text, &mut moving);
             }
-            // From the last, the long jobs start early and the short ones fill in round them.
-            host::map(host, steps.iter_mut().rev(), |step| step.work(path)).into_iter().collect::<Result<()>>()?;
+            // The long jobs start first, and the short ones fill in round them.
+            let mut jobs: Vec<_> = steps.iter_mut().collect();
+            jobs.sort_by_key(|step| !step.time);
+            host::map(host, jobs.into_iter(), |step| step.work(path)).into_iter().collect::<Result<()>>()?;
             if let Some(text) = moving {
                 break text;
             }

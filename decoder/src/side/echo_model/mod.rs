@@ -29,6 +29,7 @@ pub struct EchoModel {
 impl SideModel for EchoModel {
     /// The list of plain words.
     const SHARED_STREAMS: usize = 1;
+    const COST: usize = 2;
 
     fn memory(Brief { lane_bytes, setting, .. }: Brief) -> Result<u64> {
         Ok(((5 << 18) + 128 * settings::remembered(lane_bytes) + 16 * Settings(setting).buckets(lane_bytes)) as u64)

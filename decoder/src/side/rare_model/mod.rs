@@ -27,6 +27,8 @@ fn settings(brief: Brief) -> Settings {
 }
 
 impl SideModel for RareModel {
+    const COST: usize = 5;
+
     fn memory(brief: Brief) -> Result<u64> {
         require(brief.setting < 2)?;
         let settings = settings(brief);
