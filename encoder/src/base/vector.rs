@@ -47,6 +47,8 @@ pub trait Vector: Copy {
     fn max(self, other: Self) -> Self;
     /// Zero wherever `left` and `right` differ.
     fn where_equal(self, left: Self, right: Self) -> Self;
+    /// The greatest of the sixteen.
+    fn highest(self) -> i32;
     /// The wrapping sum of all the products.
     fn dot(self, other: Self) -> i32;
     /// The `dot` with each of sixteen rows, over 2^14 rounded down, and clamped to 16 bits.
@@ -137,6 +139,10 @@ impl Vector for Portable {
     #[inline(always)]
     fn where_equal(self, left: Self, right: Self) -> Self {
         self.gate(pairwise(left, right, |a, b| (a == b).into()))
+    }
+    #[inline(always)]
+    fn highest(self) -> i32 {
+        self.into_iter().fold(i16::MIN, Ord::max).into()
     }
     #[inline(always)]
     fn dot(self, other: Self) -> i32 {
@@ -242,6 +248,14 @@ mod avx2 {
         #[inline(always)]
         fn where_equal(self, left: Self, right: Self) -> Self {
             unsafe { Self(_mm256_and_si256(self.0, _mm256_cmpeq_epi16(left.0, right.0))) }
+        }
+        #[inline(always)]
+        fn highest(self) -> i32 {
+            unsafe {
+                let eight = _mm_max_epi16(_mm256_castsi256_si128(self.0), _mm256_extracti128_si256::<1>(self.0));
+                // The one instruction for this finds the least of unsigned numbers.
+                32767 - _mm_extract_epi16::<0>(_mm_minpos_epu16(_mm_sub_epi16(_mm_set1_epi16(32767), eight)))
+            }
         }
         #[inline(always)]
         fn dot(self, other: Self) -> i32 {

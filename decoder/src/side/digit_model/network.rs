@@ -128,7 +128,7 @@ impl Network {
         for digit in 0..10 {
             pending |= u32::from(self.errors[digit].abs() > threshold) << digit;
         }
-        let mut shared = [0.0; 8];
+        let (mut shared, rows) = ([0.0; 8], &mut self.rows[..]);
         while pending > 0 {
             let digit = pending.trailing_zeros() as usize;
             pending &= pending - 1;
@@ -140,11 +140,11 @@ impl Network {
             steps[WEAR] = error * error / 8.0;
             add(&mut shared, steps);
             for feature in features {
-                self.rows[feature.first + usize::from(feature.states[digit])].step(steps);
+                rows[feature.first + usize::from(feature.states[digit])].step(steps);
             }
         }
         for &gate in gates {
-            self.rows[gate].step(shared);
+            rows[gate].step(shared);
         }
     }
 }

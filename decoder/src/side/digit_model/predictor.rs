@@ -19,6 +19,12 @@ const FEATURES: usize = FIRST_GUESS + GUESSES;
 const ROWS: usize = 261;
 /// A history is the last three digits, in the low bits of its slot. The other bits tell whose it is.
 const HISTORY: u32 = 0xfff;
+/// The sixteen bytes from 16 - d on are a mask for the state of digit d.
+static ONLY_AT: [u8; 32] = {
+    let mut masks = [0; 32];
+    masks[16] = 255;
+    masks
+};
 /// How many of the last numbers are kept: few enough to stay in the cache.
 const RING: usize = 4096;
 /// What is left of a sum when one more term is added.
@@ -166,12 +172,15 @@ impl Predictor {
                 self.seen[context] = select(history > HISTORY, 0, history);
                 known = known << 4 | 1 << ((self.seen[context] * 16 + 1).ilog2() / 4);
             }
-            let states = &mut self.features[1 + pair].states;
-            *states = [known; 16];
-            for age in 0..3 {
-                states[(!self.seen[2 * pair] >> (4 * age) & 15) as usize] |= 16 << age;
-                states[(!self.seen[2 * pair + 1] >> (4 * age) & 15) as usize] |= 1 << age;
+            // Changing all sixteen states at once is quicker than changing one.
+            let mut states = [known; 16];
+            for (context, mark) in [(2 * pair, 16), (2 * pair + 1, 1)] {
+                for age in 0..3 {
+                    let digit = (!self.seen[context] >> (4 * age) & 15) as usize;
+                    states.iter_mut().zip(&ONLY_AT[16 - digit..][..16]).for_each(|(state, only)| *state |= only & mark << age);
+                }
             }
+            self.features[1 + pair].states = states;
         }
     }
 

@@ -1,6 +1,5 @@
 //! Turns the slots' scores into weights, summed so that a slot can be coded, or drawn, as a column and then a shelf.
 
-use crate::base::select::select;
 use crate::base::vector::{Row, Vector};
 use alloc::{vec, vec::Vec};
 
@@ -27,7 +26,7 @@ impl Odds {
         for scores in &self.scores {
             best = best.max(scores.load());
         }
-        best.store().into_iter().fold(i16::MIN, Ord::max).into()
+        best.highest()
     }
 
     /// A weight halves for each 256 that its score lacks, and falls in a straight line in between.
@@ -61,7 +60,8 @@ impl Odds {
         let column = self.columns[1..].iter().map(|&before| u32::from(before <= point)).sum::<u32>() as usize % 16;
         let (point, mut shelf, mut step) = (point - self.columns[column], 0, self.scores.len() / 2);
         while step > 0 {
-            shelf = select(self.shelves[shelf + step][column] <= point, shelf + step, shelf);
+            // Weights have at most 31 bits, so the sign compares them. The compiler would make a branch of `<=`.
+            shelf += step & !((point.wrapping_sub(self.shelves[shelf + step][column]) as i32 >> 31) as usize);
             step /= 2;
         }
         shelf * 16 + column

@@ -83,9 +83,9 @@ impl Jury {
         self.count = count + recalled.len();
     }
 
-    /// Adds its verdict to the score of each symbol that has a vote.
+    /// Sums the rows of the `gates` and of each symbol's votes.
     #[inline(always)]
-    pub fn score<V: Vector>(&mut self, gates: &[u32], scores: &mut Scores) {
+    pub fn count_votes<V: Vector>(&mut self, gates: &[u32]) {
         let (mut shared, mut voted) = (V::splat(0), 0);
         for (gate, &value) in gates.iter().enumerate() {
             self.gates[gate] = (FIRST_GATE + gate * ROWS) as u16 + value as u16;
@@ -97,7 +97,12 @@ impl Jury {
             voted |= 1 << (symbol % 32);
         }
         self.voted = voted;
-        let (best, mut count) = (scores.best::<V>(), self.count);
+    }
+
+    /// Adds its verdict to the score of each symbol that has a vote.
+    #[inline(always)]
+    pub fn score<V: Vector>(&mut self, scores: &mut Scores) {
+        let (best, mut count, mut voted) = (scores.best::<V>(), self.count, self.voted);
         while voted > 0 {
             // One more row tells which symbol it is, and how far its score is below the best.
             let symbol = take_lowest(&mut voted);

@@ -40,7 +40,8 @@ pub struct Predictor {
     pub speller: Speller,
     pub jury: Jury,
     /// The errors of the last symbol. Its lesson waits until the next one's fetches have started, to fill their time.
-    errors: Option<Scores>,
+    errors: Scores,
+    has_lesson: bool,
     /// The hashes of the last two rare words.
     earlier: [u64; 2],
     /// The tokens so far, and the rare words.
@@ -64,7 +65,8 @@ impl Predictor {
             leanings: Leanings::new(settings.rows()),
             speller: Speller::new(if settings.is_thorough { settings.rows() } else { 0 }),
             jury: Jury::new(),
-            errors: None,
+            errors: Scores::default(),
+            has_lesson: false,
             earlier: [0; 2],
             now: 0,
             words: 0,
@@ -154,15 +156,10 @@ impl Predictor {
         hints.iter().flatten().for_each(|&hint| self.speller.prefetch(hint));
         self.learn::<V, THOROUGH>();
 
-        let mut scores = self.leanings.score::<V>(leanings);
-        if let Some(hints) = hints {
-            let [low, high] = self.speller.score::<V>(hints, prefix.is_escaped());
-            scores = [scores[0].add(low), scores[1].add(high)];
-        }
         if prefix.depth == 0 {
             turnout.sighted = self.recall.begin(sightings);
         }
-        let (mut scores, mut tallies) = (Scores::of(scores), [Tally::default(); TALLIES]);
+        let mut tallies = [Tally::default(); TALLIES];
         for (which, &context) in contexts.iter().enumerate() {
             tallies[which] = self.tallies.get(context, self.words / WORDS_PER_TICK);
             (turnout.lengths[which], turnout.counts[which]) = (tallies[which].length(), tallies[which].entry(0).1);
@@ -170,13 +167,22 @@ impl Predictor {
         turnout.recalled = self.recall.words().len() as u32;
         self.jury.hear(&tallies[..contexts.len()], self.recall.words(), prefix.depth);
         let gates = features::gates(site, *prefix, *turnout);
-        self.jury.score::<V>(&gates[..used(THOROUGH, GATES, QUICK_GATES)], &mut scores);
+        self.jury.count_votes::<V>(&gates[..used(THOROUGH, GATES, QUICK_GATES)]);
+
+        // The leanings' rows are the last to arrive, so they are the last to be read.
+        let mut scores = self.leanings.score::<V>(leanings);
+        if let Some(hints) = hints {
+            let [low, high] = self.speller.score::<V>(hints, prefix.is_escaped());
+            scores = [scores[0].add(low), scores[1].add(high)];
+        }
+        let mut scores = Scores::of(scores);
+        self.jury.score::<V>(&mut scores);
         let weights = scores.weights::<V>();
         let total = weights.sum::<V>();
         let symbol = coder.symbol(weights.0.as_flattened(), total as u32);
 
-        let errors = weights.errors::<V>(total, symbol.into());
-        self.errors = (errors.get(symbol.into()) > NEGLIGIBLE).then_some(errors);
+        let (errors, own_error) = weights.errors::<V>(total, symbol.into());
+        (self.errors, self.has_lesson) = (errors, own_error > NEGLIGIBLE);
         self.dither = self.dither.wrapping_add(GOLDEN_32);
         for (which, &context) in contexts.iter().enumerate() {
             let is_new = tallies[which].note(symbol, self.dither >> 24);
@@ -190,7 +196,8 @@ impl Predictor {
 
     #[inline(always)]
     fn learn<V: Vector, const THOROUGH: bool>(&mut self) {
-        if let Some(errors) = &self.errors {
+        if self.has_lesson {
+            let errors = &self.errors;
             let (age, dither) = (1 + self.words / WORDS_PER_AGE, V::splat((self.dither >> 28) as i32));
             self.jury.learn(used(THOROUGH, GATES, QUICK_GATES), errors, age, dither);
             self.leanings.learn(used(THOROUGH, LEANINGS, QUICK_LEANINGS), errors, dither);

@@ -9,6 +9,8 @@ pub const WEAR: usize = 1;
 pub const BUT_WEAR: Row = Row([1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1]);
 pub const ONE_LESSON: Row = Row([0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]);
 
+const PLACES: Row = Row([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+
 /// One cache line.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -18,6 +20,12 @@ pub struct Scores(pub [[i16; 16]; SYMBOLS / 16]);
 #[inline(always)]
 pub fn step<V: Vector>(direction: V, rate: i32, dither: V) -> V {
     direction.scale(V::splat(rate)).add(dither).sixteenth()
+}
+
+/// Zero at every other place, and everywhere if `place` is not one of the sixteen.
+#[inline(always)]
+fn only_at<V: Vector>(numbers: V, place: i32) -> V {
+    numbers.where_equal(PLACES.load(), V::splat(place))
 }
 
 impl Scores {
@@ -44,7 +52,7 @@ impl Scores {
     #[inline(always)]
     pub fn best<V: Vector>(&self) -> i32 {
         let [low, high] = self.load::<V>();
-        low.max(high).store().into_iter().fold(i16::MIN, Ord::max).into()
+        low.max(high).highest()
     }
 
     #[inline(always)]
@@ -68,15 +76,16 @@ impl Scores {
     }
 
     /// For these weights: whether each symbol is `truth`, less its chance, out of 2^15. They sum to 0, or all the scores
-    /// would drift together.
+    /// would drift together. Also returns the truth's.
     #[inline(always)]
-    pub fn errors<V: Vector>(&self, total: i32, truth: usize) -> Self {
+    pub fn errors<V: Vector>(&self, total: i32, truth: i32) -> (Self, i32) {
+        // Only whole vectors are written: reading one back just after a part of it has changed stalls the processor.
         let (share, mut errors) = (V::splat(-(1 << 30) / total), self.load::<V>());
-        for error in &mut errors {
+        for (error, first) in errors.iter_mut().zip([0, 16]) {
             *error = error.minus(V::splat(1)).scale(share);
+            *error = error.minus(only_at(*error, truth - first));
         }
-        let mut errors = Self::of(errors);
-        *errors.at(truth) = (errors.get(truth) - errors.sum::<V>()).min(i16::MAX.into()) as i16;
-        errors
+        let own = (-Self::of(errors).sum::<V>()).min(i16::MAX.into());
+        (Self::of([errors[0].add(only_at(V::splat(own), truth)), errors[1].add(only_at(V::splat(own), truth - 16))]), own)
     }
 }
