@@ -10,7 +10,7 @@ pub type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
-    /// Decoding the counts of a component.
+    /// Decoding the counts of a component, or its runs.
     Walk,
     /// Turning a component's rows back into bytes.
     InverseBwt,

@@ -15,7 +15,7 @@ pub enum Stage {
     Words,
     /// Sorting the suffixes.
     Bwt,
-    /// Coding the counts.
+    /// Coding the counts, or the runs.
     Walk,
     /// Coding the echoes, beside the other stages.
     Echoes,

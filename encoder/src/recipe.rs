@@ -31,18 +31,18 @@ const DIGITS_PER_DIGIT_LANE: usize = 4 * MB;
 /// The models of a chain.
 #[derive(Clone, Copy)]
 struct Models {
-    /// The echo model's slots, and how often its buckets are doubled.
-    echoes: Option<(usize, usize)>,
+    /// The echo model's slots, those in a dump, and how often its buckets are doubled.
+    echoes: Option<(usize, usize, usize)>,
     link_short: Option<usize>,
     /// Whether the rare-word model is thorough.
     rare: Option<bool>,
 }
 
 const DIGITS_ALONE: Models = Models { echoes: None, link_short: None, rare: None };
-const FEW: Models = Models { echoes: Some((128, 0)), link_short: None, rare: None };
-const QUICK: Models = Models { echoes: Some((256, 0)), link_short: Some(5), rare: Some(false) };
-const FULL: Models = Models { echoes: Some((512, 1)), link_short: Some(0), rare: Some(true) };
-const LARGEST: Models = Models { echoes: Some((1024, 3)), link_short: Some(0), rare: Some(true) };
+const FEW: Models = Models { echoes: Some((128, 128, 0)), link_short: None, rare: None };
+const QUICK: Models = Models { echoes: Some((256, 256, 0)), link_short: Some(5), rare: Some(false) };
+const FULL: Models = Models { echoes: Some((512, 512, 1)), link_short: Some(0), rare: Some(true) };
+const LARGEST: Models = Models { echoes: Some((512, 1024, 3)), link_short: Some(0), rare: Some(true) };
 
 /// What a level stands for. What it leaves open follows the size.
 #[derive(Clone, Copy)]
@@ -51,8 +51,8 @@ struct Level {
     /// Without these, the models are `QUICK` where the count model is lean, and otherwise `FULL`.
     models: Option<Models>,
     effort: Option<Effort>,
-    /// Whether a count model that would be lean is bare, where the format allows that.
-    is_bare: bool,
+    /// Whether the run model takes the place of a lean count model, where the format allows that.
+    has_run_model: bool,
     walk_lanes: Option<usize>,
     side_lanes: Option<usize>,
 }
@@ -62,9 +62,9 @@ const fn low(block_size: usize, models: Models) -> Level {
         block_size,
         models: Some(models),
         effort: Some(Effort::Normal),
+        has_run_model: true,
         walk_lanes: Some(4),
         side_lanes: Some(1),
-        ..DEFAULT
     }
 }
 
@@ -72,18 +72,18 @@ const DEFAULT: Level = Level {
     block_size: DEFAULT_BLOCK_SIZE as usize,
     models: None,
     effort: None,
-    is_bare: false,
+    has_run_model: false,
     walk_lanes: None,
     side_lanes: None,
 };
 const HIGH: Level = Level { effort: Some(Effort::High), ..DEFAULT };
 const ONE_LANE: Level = Level { walk_lanes: Some(1), side_lanes: Some(1), ..HIGH };
 const LEVELS: [Level; BEST_LEVEL as usize] = [
-    Level { is_bare: true, ..low(8 * MIB, DIGITS_ALONE) },
-    Level { is_bare: true, ..low(16 * MIB, DIGITS_ALONE) },
-    low(16 * MIB, FEW),
-    low(32 * MIB, QUICK),
+    low(12 * MIB, DIGITS_ALONE),
+    low(32 * MIB, DIGITS_ALONE),
+    low(32 * MIB, FEW),
     low(64 * MIB, QUICK),
+    low(128 * MIB, QUICK),
     DEFAULT,
     HIGH,
     ONE_LANE,
@@ -171,8 +171,7 @@ pub struct Recipe {
     /// A side model without settings does not run.
     pub echoes: Option<Echoes>,
     pub rare: Option<Rare>,
-    /// No link is taken out before a word in small letters of up to so many bytes.
-    pub link_short: Option<usize>,
+    link_short: Option<usize>,
     /// The most memory for the tables of all the digit model's lanes.
     pub digit_table_bytes: usize,
     /// Whether a chain's main stream gets the lean count model.
@@ -185,6 +184,8 @@ pub struct Recipe {
 pub struct Echoes {
     /// How many words are recent.
     pub slots: usize,
+    /// The same in a dump, whose pages are put beside their like. Elsewhere the oldest of 1024 are from another text.
+    pub slots_in_a_dump: usize,
     /// How often the buckets are doubled.
     pub doublings: usize,
     /// A word comes in bursts if so many times more of its uses come soon than chance would have it.
@@ -229,6 +230,8 @@ pub struct Component {
     pub may_be_text: bool,
     pub tries_word_codes: bool,
     pub lanes: usize,
+    /// Whether the run model codes it, in place of the walk and the count model.
+    pub has_run_model: bool,
     pub features: Features,
     pub edition: Edition,
 }
@@ -251,7 +254,12 @@ impl Recipe {
             trial: climb(TRIALS, size),
             length: climb(LENGTHS, size),
             most_threads: 1 + size / BYTES_PER_THREAD,
-            echoes: models.echoes.map(|(slots, doublings)| Echoes { slots, doublings, burst: climb(BURSTS, size) }),
+            echoes: models.echoes.map(|(slots, slots_in_a_dump, doublings)| Echoes {
+                slots,
+                slots_in_a_dump,
+                doublings,
+                burst: climb(BURSTS, size),
+            }),
             rare: models.rare.map(|is_thorough| Rare { most_weight: RARE_WEIGHT, is_thorough }),
             link_short: models.link_short,
             digit_table_bytes: 32 * MIB + size / 4,
@@ -275,14 +283,20 @@ impl Recipe {
             may_be_text: role != Role::Side,
             tries_word_codes: role != Role::Side && size >= WORDS_STREAM,
             lanes: self.level.walk_lanes.unwrap_or(climb(WALK_LANES, size)),
+            has_run_model: role == Role::ChainMain(Edition::Second) && self.is_lean && self.level.has_run_model,
             features: match role {
-                Role::ChainMain(Edition::Second) if self.is_lean && self.level.is_bare => Features::Bare,
                 Role::ChainMain(_) if self.is_lean => Features::Lean,
                 _ if is_extra => Features::Extra,
                 _ => Features::Full,
             },
             edition: if let Role::ChainMain(edition) = role { edition } else { Edition::First },
         }
+    }
+
+    /// No link is taken out before a word in small letters of up to so many bytes. Without a number, none is at all:
+    /// beside the quick rare-word model, which takes most links' words, the link model does not repay its time.
+    pub fn link_short(&self, edition: Edition) -> Option<usize> {
+        self.link_short.filter(|_| edition == Edition::First || self.rare.is_some_and(|rare| rare.is_thorough))
     }
 
     /// The lanes of a chain's side models.
@@ -306,8 +320,6 @@ impl Component {
         let fits = |boost: &u32| (self.lanes as u64 * table_bytes) << boost <= (2 * size as u64).max(16 << 20);
         match self.features {
             Features::Extra => (2..=3).rev().find(fits).unwrap_or(1),
-            // This is how an archive tells it from a lean one.
-            Features::Bare => 1,
             Features::Lean | Features::Full => 0,
         }
     }

@@ -28,3 +28,8 @@ pub fn padded(pages: &[String]) -> Vec<u8> {
 pub fn utf16(units: impl IntoIterator<Item = u16>, is_big_endian: bool) -> Vec<u8> {
     units.into_iter().flat_map(if is_big_endian { u16::to_be_bytes } else { u16::to_le_bytes }).collect()
 }
+
+/// The text as one page, for which the best level has the most recent words.
+pub fn as_a_dump(text: &[u8]) -> Vec<u8> {
+    [b"<page>", text].concat()
+}

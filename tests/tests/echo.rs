@@ -3,6 +3,7 @@
 use stc_decoder::Error::{Damaged, OutputLimit};
 use stc_encoder::{Effort, MAX_BLOCK_SIZE, Options, Transform};
 use stc_tests::chain::{Chain, DIGITS, ECHOES, LINKS, Side};
+use stc_tests::dumps::as_a_dump;
 use stc_tests::random::Random;
 use stc_tests::wordy::{PIECE, across_pieces, articles, enough_links, soup, word};
 use stc_tests::{golden, limits, round_trip, with};
@@ -90,10 +91,10 @@ fn words_with_one_hash_are_not_taken_for_each_other() {
 
 #[test]
 fn words_with_one_tag_are_not_taken_for_each_other() {
-    // All fit the slots, so only those that share a tag fail to echo: about 15 of them.
+    // All fit the slots of a dump, so only those that share a tag fail to echo: about 15 of them.
     let mut random = Random(5);
     let words: Vec<_> = (0..1000).flat_map(|_| [random.text(9, b"abcdefghijklmnop"), vec![b' ']]).flatten().collect();
-    let echoes = taken_out(&words.repeat(2), &with(Transform::Echo).best())[ECHOES];
+    let echoes = taken_out(&as_a_dump(&words.repeat(2)), &with(Transform::Echo).best())[ECHOES];
     assert!((950..1000).contains(&echoes), "{echoes}");
 }
 

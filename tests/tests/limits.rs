@@ -5,6 +5,7 @@ use stc_decoder::{Host, Job, decode};
 use stc_encoder::{Effort, MAX_BLOCK_SIZE, Options, Transform};
 use stc_tests::chain::{Chain, ECHOES, Side};
 use stc_tests::dumps;
+use stc_tests::dumps::as_a_dump;
 use stc_tests::inputs::{DIGITS, pages, prose};
 use stc_tests::random::Random;
 use stc_tests::wordy::{PIECE, across_pieces, articles, enough_links, word};
@@ -106,7 +107,7 @@ fn decoding_stays_within_the_memory_named() {
         ("random bytes", random.bytes(100_000), with(Transform::None).lanes(8).unwrap()),
         ("no text for echoes", Vec::new(), with(Transform::Echo)),
         ("one echo", b"qz".to_vec(), with(Transform::Echo)),
-        ("the largest echo model", articles(11, 50_000, 3000, 5), with(Transform::Echo).best()),
+        ("the largest echo model", as_a_dump(&articles(11, 50_000, 3000, 5)), with(Transform::Echo).best()),
         ("the most words", [enough_links(), b" qz 1".repeat(8), b" a".repeat(100_000)].concat(), with(Transform::Echo)),
         (
             "lanes of echoes",
@@ -115,7 +116,7 @@ fn decoding_stays_within_the_memory_named() {
         ),
         ("no text for rare words", Vec::new(), with(Transform::Rare)),
         ("one rare word", b"qy".to_vec(), with(Transform::Rare)),
-        ("the largest models", articles(13, 100_000, 3000, 5), with(Transform::Rare).best()),
+        ("the largest models", as_a_dump(&articles(13, 100_000, 3000, 5)), with(Transform::Rare).best()),
         ("the most rare words", b"qy ".repeat(40_000), with(Transform::Rare).effort(Effort::Normal)),
         ("cells", prose(14, 200_000, 3000), with(Transform::Rare)),
         ("lanes of rare words", across_pieces(b"", &[("qy 1", "2 qw")]), with(Transform::Rare).lanes(2).unwrap()),
@@ -232,6 +233,15 @@ fn forged_rare_words_that_swell_their_piece_stay_within_the_memory_named() {
     let rare = Some(Side { count: 1, setting: 0, streams: vec![vec![255; 200_000]] });
     let (peak, needed) = forged_memory(&Chain { rare, ..Chain::bare_rare(&b"qy ".repeat(PIECE / 3)) });
     assert!(peak <= needed, "took {peak} bytes, but named {needed}");
+}
+
+#[test]
+fn the_run_model_stays_within_the_memory_named() {
+    let options = with(Transform::Rare).level(1).unwrap().lanes(64).unwrap();
+    let archive = encode(&b"ab,".repeat(PIECE * 3), &options);
+    let needed = memory_needed(&archive);
+    let (blocks, peak) = measured(|| decode_blocks(&archive, limits(needed, u64::MAX), &Overlapping));
+    assert!(blocks.is_ok() && peak <= needed, "took {peak} bytes, but named {needed}");
 }
 
 #[test]

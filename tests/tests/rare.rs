@@ -2,7 +2,7 @@
 
 use stc_decoder::Error::{Damaged, OutputLimit};
 use stc_encoder::{BEST_LEVEL, Effort, Options, Transform, inspect};
-use stc_tests::chain::{Chain, RARE, Side};
+use stc_tests::chain::{Chain, LINKS, RARE, Side};
 use stc_tests::random::Random;
 use stc_tests::wordy::{PIECE, across_pieces, articles, enough_links, soup, word};
 use stc_tests::{golden, limits, round_trip, with};
@@ -103,6 +103,12 @@ fn soups_of_placeholders_brackets_and_short_words() {
         let text = [soup(&mut random, count), enough_links(), random.text(4 * count, b"qqQywz1  []")].concat();
         taken_out(&text, &settings()[round % 2]);
     }
+}
+
+#[test]
+fn links_leave_only_beside_the_thorough_model() {
+    let has_links = |options| Chain::of_rare(&enough_links(), &options).sides[LINKS].is_some();
+    assert_eq!(settings().map(has_links), [false, true]);
 }
 
 #[test]

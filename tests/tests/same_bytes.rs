@@ -37,8 +37,8 @@ impl stc_decoder::Host for Threaded {
 }
 
 /// Inputs for both profiles and both efforts, large enough for their levels to be cut into lanes, and for each size of
-/// the echo model and the rare-word model.
-fn cases() -> [(Vec<u8>, Options); 11] {
+/// the echo model and the rare-word model, and one for the run model.
+fn cases() -> [(Vec<u8>, Options); 12] {
     let wiki = |seed| articles(seed, 20_000, 3000, 8);
     let text = [prose(1, 200_000, 3000), pages(2, 600)].concat();
     [
@@ -49,10 +49,11 @@ fn cases() -> [(Vec<u8>, Options); 11] {
         (patchwork(&mut Random(3), 120_000), with(Transform::Auto).lanes(2).unwrap()),
         (across_pieces(&wiki(6), &[(wiki(7), wiki(8)), (wiki(9), wiki(10))]), with(Transform::Echo).lanes(2).unwrap()),
         ([wiki(11), soup(&mut Random(12), 30_000)].concat(), with(Transform::Echo).effort(Effort::Normal)),
-        ([wiki(13), b"qz ".repeat(5000), wiki(14)].concat(), with(Transform::Echo).best()),
+        (dumps::as_a_dump(&[wiki(13), b"qz ".repeat(5000), wiki(14)].concat()), with(Transform::Echo).best()),
         (across_pieces(&wiki(16), &[(wiki(17), wiki(18))]), with(Transform::Rare).lanes(2).unwrap()),
         ([wiki(19), soup(&mut Random(20), 30_000)].concat(), with(Transform::Rare).effort(Effort::Normal)),
         ([wiki(21), b"qy Qy qw ".repeat(2000), prose(22, 100_000, 3000)].concat(), with(Transform::Rare).best()),
+        ([wiki(23), soup(&mut Random(24), 30_000), wiki(25)].concat(), with(Transform::Rare).level(1).unwrap()),
     ]
 }
 

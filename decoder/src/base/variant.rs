@@ -1,10 +1,8 @@
 //! The variants of the models that an archive can ask for.
 
 /// Which of its features the count model uses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Features {
-    /// It has only a few dense features, and learns from only some of the splits.
-    Bare,
     /// It leaves out the dense features that gain the least for their time.
     Lean,
     Full,

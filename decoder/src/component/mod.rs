@@ -1,8 +1,9 @@
-//! A component: the restart rows and the root, the walk, the inverse BWT, then word codes if it has them.
+//! A component: the restart rows, the root and the walk or else the run model, the inverse BWT, then word codes if it has them.
 
 pub mod bwt;
 pub mod count_model;
 pub mod profile;
+mod run_model;
 pub mod walk;
 pub mod words;
 
@@ -28,7 +29,7 @@ pub struct Component<'a> {
     profile: u8,
     /// Above 0, the count model has its extra features, and more hashed rows.
     boost: u32,
-    /// Only the block can say whether the count model is lean or bare, and which rules hold.
+    /// Only the block can say whether the count model is lean, and which rules hold.
     pub is_lean: bool,
     pub edition: Edition,
     /// No level has more entries than this.
@@ -66,14 +67,21 @@ impl<'a> Component<'a> {
         })
     }
 
+    fn has_run_model(&self) -> bool {
+        self.is_lean && self.boost > 0 && self.edition == Edition::Second
+    }
+
     /// The most bytes that `decode` holds at once, its result included.
     pub fn memory(&self) -> u64 {
         if self.size == 0 {
             return 0;
         }
         let (size, coded_size) = (self.size as u64, self.coded_size as u64);
-        let walking =
-            4 * coded_size + walk::memory(self.coded_size, self.boost, self.widest, self.streams.len() as u64);
+        let lanes = self.streams.len() as u64;
+        let walking = match self.has_run_model() {
+            true => 5 * coded_size + lanes * run_model::LANE_MEMORY,
+            false => 4 * coded_size + walk::memory(self.coded_size, self.boost, self.widest, lanes),
+        };
         // The second term covers the inverse BWT, and also the word codes: their tables are smaller than a lane.
         walking.max(4 * coded_size + size + walk::memory(self.coded_size, 0, 0, 1))
     }
@@ -86,16 +94,11 @@ impl<'a> Component<'a> {
         let mut coders: Vec<_> = self.streams.iter().map(|stream| Decoder::new(stream)).collect();
         let mut restarts: Vec<_> =
             (0..size.div_ceil(bwt::chain_length(size))).map(|_| 1 + coders[0].uniform(size as u32)).collect();
-        let frequencies = profile::decode_root(self.profile, &mut coders[0], size as u32)?;
-        let first_bytes = FirstBytes::new(&frequencies);
-        let features = match (self.boost, self.is_lean) {
-            (0, true) => Features::Lean,
-            (0, false) => Features::Full,
-            (_, true) if self.edition == Edition::Second => Features::Bare,
-            _ => Features::Extra,
+        let primary = restarts.remove(0);
+        let (lf, first_bytes) = match self.has_run_model() {
+            true => run_model::decode(size, primary, coders, host)?,
+            false => self.walk(primary, coders, host)?,
         };
-        let network = profile::network(self.profile, size, features, self.boost, self.edition);
-        let lf = walk::walk(&frequencies, &first_bytes, restarts.remove(0), coders, network, self.widest, host)?;
         host.progress(Stage::InverseBwt, 0, size);
         restarts.push(0);
         let text = bwt::invert(lf, &restarts, &first_bytes, host);
@@ -104,5 +107,18 @@ impl<'a> Component<'a> {
         }
         host.progress(Stage::Words, 0, size);
         words::spell_out(&text, self.size, self.edition)
+    }
+
+    /// Decodes the root and the counts, and returns the LF value of each row.
+    fn walk(&self, primary: u32, mut coders: Vec<Decoder>, host: &dyn Host) -> Result<(Vec<u32>, FirstBytes)> {
+        let frequencies = profile::decode_root(self.profile, &mut coders[0], self.coded_size as u32)?;
+        let first_bytes = FirstBytes::new(&frequencies);
+        let features = match (self.boost, self.is_lean) {
+            (0, true) => Features::Lean,
+            (0, false) => Features::Full,
+            _ => Features::Extra,
+        };
+        let network = profile::network(self.profile, self.coded_size, features, self.boost, self.edition);
+        Ok((walk::walk(&frequencies, &first_bytes, primary, coders, network, self.widest, host)?, first_bytes))
     }
 }

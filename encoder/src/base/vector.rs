@@ -58,6 +58,12 @@ pub trait Vector: Copy {
     fn splat(number: i32) -> Self {
         Self::load([number as i16; 16])
     }
+
+    /// Zero at every other place, and everywhere if `place` is not one of the sixteen.
+    #[inline(always)]
+    fn only_at(self, place: i32) -> Self {
+        self.where_equal(Self::load([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]), Self::splat(place))
+    }
 }
 
 /// Sixteen numbers in memory, aligned so that no row straddles two cache lines.

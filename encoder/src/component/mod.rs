@@ -1,8 +1,9 @@
-//! The component coder: word codes if they pay, the BWT, the root frequencies, then the walk.
+//! The component coder: word codes if they pay, the BWT, then the root and the walk, or else the run model.
 
 pub mod bwt;
 pub mod count_model;
 pub mod profile;
+mod run_model;
 pub mod walk;
 pub mod words;
 
@@ -22,6 +23,8 @@ use walk::{Walked, walk};
 
 /// The widest level is stated in units of 2^this entries.
 const WIDTH_UNIT_BITS: u32 = 15;
+/// A boost, which no lean count model has, stands for the run model.
+const RUN_MODEL_NEEDS: usize = 1;
 
 /// Codes `data` as a payload. Owned data is freed as soon as it has been used.
 pub fn encode(data: Cow<[u8]>, settings: recipe::Component, host: &dyn Host) -> Vec<u8> {
@@ -43,21 +46,47 @@ pub fn encode_respelled(text: &[u8], size: usize) -> Vec<u8> {
 fn payload(source: Source, size: usize, settings: recipe::Component, host: &dyn Host) -> Vec<u8> {
     let mut payload = Vec::new();
     let (profile, coded_size) = (source.profile, source.text.len());
-    let boost = settings.boost(coded_size, (size_of::<Row>() as u64) << Network::hash_bits(coded_size));
-    let network = profile.network(coded_size, settings.features, boost, settings.edition);
+    let (streams, needs) = if settings.has_run_model {
+        let (bwt, coder) = sort(source.text, host);
+        (run_model::encode(bwt, coder, settings.lanes, host), RUN_MODEL_NEEDS)
+    } else {
+        walk_with_new_network(source, settings, host)
+    };
+    varint::write(&mut payload, size);
+    payload.push(((streams.len() - 1) << 2) as u8 | profile as u8);
+    if profile == Profile::Words {
+        varint::write(&mut payload, coded_size);
+    }
+    varint::write(&mut payload, needs);
+    varint::write_streams(&mut payload, &streams);
+    payload
+}
+
+/// The lanes' streams, and what a decoder needs for them: the widest level and the boost.
+fn walk_with_new_network(source: Source, settings: recipe::Component, host: &dyn Host) -> (Vec<Vec<u8>>, usize) {
+    let size = source.text.len();
+    let boost = settings.boost(size, (size_of::<Row>() as u64) << Network::hash_bits(size));
+    let network = source.profile.network(size, settings.features, boost, settings.edition);
     let walked = source.code(network, settings.lanes, host);
     let (features, heads) = walked.network.dense.split_at(DENSE_FEATURES);
     show_weights("dense rows", features.as_flattened());
     show_weights("heads", heads.as_flattened());
     show_weights("hashed rows", &walked.network.hashed);
-    varint::write(&mut payload, size);
-    payload.push(((walked.streams.len() - 1) << 2) as u8 | profile as u8);
-    if profile == Profile::Words {
-        varint::write(&mut payload, coded_size);
+    (walked.streams, (walked.widest >> WIDTH_UNIT_BITS) * 4 + boost as usize)
+}
+
+/// The BWT of `text`, and a stream that begins with its restart rows.
+fn sort(text: Cow<[u8]>, host: &dyn Host) -> (Bwt, Encoder) {
+    let size = text.len();
+    host.progress(Stage::Bwt, 0, size);
+    let bwt = Bwt::new(&text, host);
+    drop(text);
+    host.progress(Stage::Bwt, size, size);
+    let mut coder = Encoder::default();
+    for &row in &bwt.restarts {
+        coder.uniform(size as u32, row - 1);
     }
-    varint::write(&mut payload, (walked.widest >> WIDTH_UNIT_BITS) * 4 + boost as usize);
-    varint::write_streams(&mut payload, &walked.streams);
-    payload
+    (bwt, coder)
 }
 
 /// The text that the BWT is taken of.
@@ -84,14 +113,7 @@ impl<'a> Source<'a> {
     /// Codes the restart rows, the root and the counts.
     pub fn code(self, network: Network, lanes: usize, host: &dyn Host) -> Walked {
         let size = self.text.len();
-        host.progress(Stage::Bwt, 0, size);
-        let bwt = Bwt::new(&self.text, host);
-        drop(self.text);
-        host.progress(Stage::Bwt, size, size);
-        let mut coder = Encoder::default();
-        for &row in &bwt.restarts {
-            coder.uniform(size as u32, row - 1);
-        }
+        let (bwt, mut coder) = sort(self.text, host);
         self.profile.code_root(&mut coder, &self.frequencies, size as u32);
         walk(bwt, &self.frequencies, coder, network, lanes, host)
     }

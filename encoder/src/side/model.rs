@@ -18,6 +18,8 @@ pub struct Facts {
     pub has_links: bool,
     /// Whether most of its letters are ASCII.
     pub is_latin: bool,
+    /// Whether it has the pages of a wiki's dump.
+    pub is_dump: bool,
 }
 
 /// What a side model knows of its block.

@@ -6,7 +6,7 @@ use crate::inputs::prose;
 use crate::random::Random;
 use crate::wordy::word;
 use crate::{forge, with};
-use stc_encoder::{Transform, encode_respelled};
+use stc_encoder::{Effort, Transform, encode_respelled};
 
 const MOST_WORDS: usize = 1 << 17;
 const LONGEST: &str = "fifteenlettered";
@@ -20,8 +20,8 @@ pub fn accepted() -> Vec<(&'static str, Recipe)> {
         ("cells", encoded(prose(1, 120_000, 120), rare())),
         ("cells-best", encoded(prose(2, 120_000, 120), rare().best())),
         // At this level no side model takes the words first.
-        ("cells-crowded-bare", encoded(crowded(), rare().level(1).expect("a level"))),
-        ("cells-crowded-lean", encoded(crowded(), rare().level(3).expect("a level"))),
+        ("cells-crowded-runs", encoded(crowded(), rare().level(1).expect("a level"))),
+        ("cells-crowded-lean", encoded(crowded(), rare().effort(Effort::Normal))),
         ("cells-by-every-rule", forged(every_rule())),
         ("cells-of-the-most-words", forged(one_cell(MOST_WORDS, LONGEST))),
     ]

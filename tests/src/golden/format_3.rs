@@ -3,7 +3,7 @@
 use super::recipe::{Recipe, block, inner, stored};
 use super::sieve::SIEVE;
 use super::utf16::UTF16;
-use super::{cells, coded_plan, page_order, rare, utf16};
+use super::{cells, coded_plan, page_order, rare, runs, utf16};
 use crate::dumps::{self, padded, pages};
 use crate::forge::{self, sieve, varint};
 use crate::order::{self, PAGE_ORDER};
@@ -24,8 +24,15 @@ pub fn accepted() -> Vec<(String, Recipe)> {
         ("dump-in-utf16", Recipe::Encoded(vec![(dump, Options::default())])),
         ("three-formats-joined", Recipe::Encoded(formats.into())),
     ];
-    let recipes =
-        [whole, rare::accepted(), cells::accepted(), page_order::accepted(), utf16::accepted(), coded_plan::accepted()];
+    let recipes = [
+        whole,
+        rare::accepted(),
+        runs::accepted(),
+        cells::accepted(),
+        page_order::accepted(),
+        utf16::accepted(),
+        coded_plan::accepted(),
+    ];
     recipes.into_iter().flatten().map(|(name, recipe)| (name.into(), recipe)).collect()
 }
 
@@ -48,9 +55,16 @@ pub fn refused() -> Vec<(&'static str, Error, Vec<u8>)> {
         ("utf16-in-an-order", nested([PAGE_ORDER, UTF16])),
         ("utf16-in-utf16", nested([UTF16, UTF16])),
     ];
-    let damaged =
-        [container, rare::refused(), cells::refused(), page_order::refused(), utf16::refused(), coded_plan::refused()]
-            .concat();
+    let damaged = [
+        container,
+        rare::refused(),
+        runs::refused(),
+        cells::refused(),
+        page_order::refused(),
+        utf16::refused(),
+        coded_plan::refused(),
+    ]
+    .concat();
     let newer = ("version-4", Error::NewerFormat, in_version(4, &[], Transform::Rare));
     damaged.into_iter().map(|(name, bytes)| (name, Error::Damaged, bytes)).chain([newer]).collect()
 }

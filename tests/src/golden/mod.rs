@@ -13,6 +13,7 @@ mod format_3;
 mod page_order;
 mod rare;
 mod recipe;
+mod runs;
 mod sieve;
 mod utf16;
 

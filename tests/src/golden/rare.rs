@@ -2,6 +2,7 @@
 
 use super::recipe::Recipe;
 use crate::chain::{self, Chain, RARE, Side};
+use crate::dumps::as_a_dump;
 use crate::random::Random;
 use crate::wordy::{PIECE, across_pieces, articles, enough_links, soup, word};
 use crate::{forge, with};
@@ -33,7 +34,7 @@ pub fn accepted() -> Vec<(&'static str, Recipe)> {
         ("rare-escapes", encoded(&[&escapes, &wiki[..1000]].concat())),
         ("rare-wiki", encoded(&wiki)),
         ("rare-wiki-quick", with_options(&wiki, quick())),
-        ("rare-wiki-best", with_options(&wiki, thorough().best())),
+        ("rare-wiki-best", with_options(&as_a_dump(&wiki), thorough().best())),
         ("rare-soup", encoded(&[enough_links(), soup(&mut Random(2), 600)].concat())),
         ("rare-tables-by-count", encoded(&many_words(80_000))),
         ("rare-tables-by-size", with_options(&many_words(67_000), quick())),

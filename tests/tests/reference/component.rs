@@ -7,7 +7,7 @@ use crate::count_model::CountModel;
 use crate::varint::{stream_list, take_byte, take_varint};
 use crate::walk::Walk;
 use crate::worked_example::{Trace, list, shown};
-use crate::{bwt, profile, words};
+use crate::{bwt, profile, run_model, words};
 
 pub const WORD_CODES: u8 = 2;
 
@@ -38,15 +38,19 @@ pub fn decode(mut payload: &[u8], edition: Edition, odd_pace: bool, trace: &mut 
     let chain = 1 << n.ilog2().saturating_sub(7).max(17);
     let restart_rows: Vec<_> = (0..n).step_by(chain).map(|_| 1 + streams[0].uniform(n)).collect();
     let primary = restart_rows[0];
-    let root = profile::root(profile, n, &mut streams[0])?;
-    trace.line(|| {
-        let frequencies = list(&root, |&(byte, frequency)| format!("{}:{frequency}", shown(byte)));
-        format!("primary row {primary}; root {frequencies}")
-    });
-
-    let first_bytes = profile::first_bytes(&root);
-    let model = CountModel::new(profile::starting_weights(profile, edition), n, edition, boost, odd_pace);
-    let lf = Walk::new(&first_bytes, primary, streams, model, trace).run(&root, width as usize)?;
+    let (lf, first_bytes) = if edition == Edition::Second && odd_pace && boost > 0 {
+        run_model::decode(n, primary, streams)?
+    } else {
+        let root = profile::root(profile, n, &mut streams[0])?;
+        trace.line(|| {
+            let frequencies = list(&root, |&(byte, frequency)| format!("{}:{frequency}", shown(byte)));
+            format!("primary row {primary}; root {frequencies}")
+        });
+        let first_bytes = profile::first_bytes(&root);
+        let lean = odd_pace && boost == 0;
+        let model = CountModel::new(profile::starting_weights(profile, edition), n, edition, boost, lean);
+        (Walk::new(&first_bytes, primary, streams, model, trace).run(&root, width as usize)?, first_bytes)
+    };
     let text = bwt::invert(&lf, &first_bytes, &restart_rows, chain, trace);
     if profile == WORD_CODES { words::spell_out(&text, size as usize, edition) } else { Ok(text) }
 }

@@ -13,9 +13,8 @@ pub type Row = [i16; 16];
 pub const GOLDEN_RATIO: u32 = 0x9e37_79b1;
 const FIRST_EXTRA_FEATURE: u32 = 5;
 const NOT_IN_A_LEAN_MODEL: [usize; 5] = [1, 4, 9, 14, 15];
-const NOT_IN_A_BARE_MODEL: [usize; 5] = [5, 6, 10, 12, 13];
 
-static SQUASH: LazyLock<[i32; 1024]> = LazyLock::new(|| {
+pub static SQUASH: LazyLock<[i32; 1024]> = LazyLock::new(|| {
     let (mut squash, mut odds) = ([0; 1024], 64520u64 << 16);
     for i in 0..512 {
         squash[511 - i] = ((odds << 16) / (odds + (1 << 32))).max(1) as i32;
@@ -134,7 +133,6 @@ pub struct CountModel {
     edition: Edition,
     boost: u32,
     lean: bool,
-    bare: bool,
     dither: u32,
     splits: u32,
     lessons: u32,
@@ -144,11 +142,9 @@ pub struct CountModel {
 }
 
 impl CountModel {
-    pub fn new(dense: Vec<Row>, n: usize, edition: Edition, boost: u32, odd_pace: bool) -> Self {
-        let bare = odd_pace && boost > 0 && edition == Edition::Second;
-        let lean = bare || (odd_pace && boost == 0);
+    pub fn new(dense: Vec<Row>, n: usize, edition: Edition, boost: u32, lean: bool) -> Self {
         let l = n.ilog2();
-        let lean_bits = if edition == Edition::Second { 17 } else { 15 };
+        let lean_bits = if edition == Edition::Second { l.clamp(25, 27) - 10 } else { 15 };
         let hash_bits = boost + (l.max(10) - 4).min(l / 2 + 7).min(if lean { lean_bits } else { 20 });
         Self {
             dense,
@@ -157,13 +153,8 @@ impl CountModel {
             edition,
             boost,
             lean,
-            bare,
             ..Self::default()
         }
-    }
-
-    fn learns(&self) -> bool {
-        !self.bare || self.splits < 1 << 15 || self.splits.is_multiple_of(8)
     }
 
     fn step(&self, a: Row, rate: i32) -> Row {
@@ -174,10 +165,6 @@ impl CountModel {
     fn select(&self, dense: &[usize], hashed_features: &[(u32, u32, u8)]) -> Selection {
         let mut rows = Selection { dense: dense.to_vec(), hashed: Vec::new(), extra: Vec::new() };
         rows.dense.retain(|row| !(self.lean && NOT_IN_A_LEAN_MODEL.contains(&(row / 256))));
-        if self.bare {
-            rows.dense.retain(|row| !NOT_IN_A_BARE_MODEL.contains(&(row / 256)));
-            return rows;
-        }
         for &(j, key, byte) in hashed_features {
             let hash = ((j << 24) + key).wrapping_mul(GOLDEN_RATIO) >> (32 - self.hash_bits);
             let row = hash as usize + usize::from(byte);
@@ -197,9 +184,6 @@ impl CountModel {
     }
 
     fn teach(&mut self, g: Row, dense_rate: i32, rows: &Selection) {
-        if !self.learns() {
-            return;
-        }
         self.lesson(g, dense_rate, &rows.dense, &rows.hashed);
         if !rows.extra.is_empty() {
             self.lesson(g, dense_rate, &[], &rows.extra);
@@ -336,9 +320,6 @@ impl Decisions<'_, '_> {
         let chance = chance(self.hidden, o);
         let yes = self.stream.decide(chance as u64);
         self.trace.append(|| format!(" ask({h}) at {chance} is {yes};"));
-        if !model.learns() {
-            return yes;
-        }
         let error = (65536 * i32::from(yes) - chance) >> 1;
         model.dither = model.dither.wrapping_add(GOLDEN_RATIO);
         self.gradient = plus(self.gradient, scale(o, error));

@@ -4,7 +4,7 @@ use stc_encoder::{Effort, Options, Transform};
 use stc_tests::chain::Chain;
 use stc_tests::forge::{self, LAST};
 use stc_tests::random::Random;
-use stc_tests::{encode, inputs, with};
+use stc_tests::{dumps, encode, inputs, with};
 
 use crate::chain::{Layout, PIECE, Step};
 use crate::container::decode;
@@ -76,8 +76,9 @@ fn linked_text_at_each_effort() {
         [lean(), with(Transform::Echo), with(Transform::Echo).best()].map(|options| assert_restored(&input, &options));
     assert!(lean.lean && !usual.lean && !best.lean);
     assert!(lean.short > Some(0) && best.short == Some(0));
-    assert!(None < lean.echo_setting && lean.echo_setting < usual.echo_setting && best.echo_setting == Some(15));
+    assert!(None < lean.echo_setting && lean.echo_setting < usual.echo_setting && best.echo_setting == Some(14));
     assert!(lean.scale.is_some());
+    assert_eq!(assert_restored(&dumps::as_a_dump(&input), &with(Transform::Echo).best()).echo_setting, Some(15));
 }
 
 #[test]
@@ -157,7 +158,7 @@ fn rare_words_in_each_setting() {
 }
 
 #[test]
-fn a_bare_model_past_its_youth() {
+fn the_run_model_on_linked_text() {
     let input = linked_text(7, 30_000);
     let archive = encode(&input, &with(Transform::Rare).level(1).unwrap());
     assert_eq!(decode(&archive).map(|content| content == input), Ok(true));

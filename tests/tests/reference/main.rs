@@ -26,6 +26,7 @@ mod noise_model;
 mod page_order;
 mod profile;
 mod rare_model;
+mod run_model;
 mod sieve;
 mod single_faults;
 mod symbol_model;

@@ -113,7 +113,8 @@ impl RareModel {
         let kind = u64::from(kind);
         let contexts: Vec<_> = keys.iter().zip(0..).map(|(&key, c)| wide(key, 16 * kind + c + 1)).collect();
 
-        let mut word = Word { kind, left, left2, right, frame, hash: wide(0, kind + 1), ..Word::default() };
+        let hash = wide(0, kind + 1);
+        let mut word = Word { kind, left, left2, right, frame, hash, hash_before: hash, ..Word::default() };
         self.recall(&mut word, &contexts);
         let bytes = self.decode_symbols(&mut word, stream);
 

@@ -176,6 +176,8 @@ const DAMAGED: &[(&str, &str, Beyond)] = &[
     ("rare-stream-short", STREAM_END, Sound),
     ("rare-closing-bits", "a coded stream has its closing bits", Sound),
     ("rare-words-over-a-piece", STEP_RESULT, Implies(PIECE_LENGTH)),
+    ("runs-with-bytes-left", STREAM_END, Sound),
+    ("runs-idle-lane-with-bytes", STREAM_END, Sound),
     ("cells-over-the-most-words", "a dictionary has at most 2^17 words", Sound),
     ("cell-with-a-word-of-16-bytes", "a word has up to 15 bytes", Sound),
     ("cell-without-its-line-feed", "a text holds its whole dictionary", Unreadable),

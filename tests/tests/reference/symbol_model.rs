@@ -29,6 +29,7 @@ pub struct Word {
     pub right: u64,
     pub frame: u64,
     pub hash: u64,
+    pub hash_before: u64,
     pub novelties: usize,
     pub sighted: usize,
     /// The symbols that each has left, and its origin.
@@ -60,12 +61,12 @@ impl Word {
         let Self { left, left2, right, frame, .. } = *self;
         let ([l1, l2, l3, l4, l6], stand, escaped) =
             ([1, 2, 3, 4, 6].map(|k| self.last(k)), self.stand(), self.escaped());
-        let mut tallies = vec![self.hash, l4, l6];
+        let mut tallies = vec![self.hash_before, l4 >> 5, l6 >> 5];
         let mut leanings =
             vec![128 * l1 + stand, 2 * l2 + escaped, 2 * l3 + escaped, 1024 * left + l2, 1024 * right + l2];
         let mut hints = Vec::new();
         if thorough {
-            tallies.push(l3);
+            tallies.push(l3 >> 5);
             leanings.extend([1024 * frame + l2, 128 * l3 + stand]);
             let start = self.symbols.iter().zip([1, 32]).map(|(&s, worth)| worth * u64::from(s)).sum();
             let novelty = (16 * self.novelties.min(3) + self.symbols.len().min(15)) as u64;
@@ -123,7 +124,7 @@ impl SymbolModel {
         hints.iter_mut().for_each(|hint| hint[HINT_WEAR] = 0);
         Self {
             thorough,
-            tallies: vec![Tally::default(); 8 * w],
+            tallies: vec![Tally::default(); 8 * w + 32],
             leanings: vec![[0; 32]; r],
             hints,
             heads: seeded(64, 11),
@@ -138,8 +139,9 @@ impl SymbolModel {
             self.take_lesson(&found, errors, 1 + words / 512);
         }
         let [tallies, leanings, hints] = word.contexts(self.thorough);
+        let (spots, last) = (self.tallies.len() - 32, word.last(1) as usize);
         let tally = |&context: &u64| {
-            let tally = &self.tallies[spot(context, self.tallies.len())];
+            let tally = &self.tallies[spot(context, spots) + last];
             if tally.check == context % (1 << 11) { tally.clone() } else { Tally::default() }
         };
         let lists: Vec<_> = tallies.iter().map(tally).collect();
@@ -172,10 +174,10 @@ impl SymbolModel {
             let k = entry.map_or(0, |entry| entry.1);
             list.insert(0, (symbol, k + usize::from(self.dither >> 24 < [256, 256, 256, 128, 80, 40, 16, 0][k])));
             list.truncate(5);
-            let place = spot(context, self.tallies.len());
+            let place = spot(context, spots) + last;
             self.tallies[place] = Tally { check: context % (1 << 11), time: words / 16 % (1 << 13), list };
         }
-        word.hash = wide(word.hash, symbol as u64);
+        (word.hash_before, word.hash) = (word.hash, wide(word.hash, symbol as u64));
         word.symbols.push(symbol as u8);
         word.recalled.retain_mut(|(symbols, _)| symbols.remove(0) == symbol as u8 && word.symbols.len() < 10);
         symbol as u8

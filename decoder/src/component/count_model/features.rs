@@ -79,16 +79,15 @@ counted! {
     #[inline(always)]
     pub fn dense_of_split(features: Features, node: Node, sides: Sides, earlier: Tally) -> [Option<u8>; OF_SPLIT] {
         let (children, [whole, divided]) = (log(sides.large_children), earlier.bits(3));
-        let (several_small, is_full) = (u32::from(sides.small_children > 1), features >= Features::Full);
-        let is_not_bare = features > Features::Bare;
+        let (several_small, is_full) = (u32::from(sides.small_children > 1), features != Features::Lean);
         [
             // Whether the small child has been drawn to particular bytes before.
-            is_not_bare.then_some(named("child-history", sides.small_child.history)),
+            Some(named("child-history", sides.small_child.history)),
             // Which bytes are being told apart.
             Some(named("small-byte", sides.small_child.byte)),
-            is_not_bare.then_some(named("large-byte", sides.large_child.byte)),
+            Some(named("large-byte", sides.large_child.byte)),
             // Whether c and a are in one word, or how many words apart.
-            is_not_bare.then_some(named("shape", node.spelling.shape)),
+            Some(named("shape", node.spelling.shape)),
             // The small side's size, and the mean size of a child on the large side.
             is_full.then_some(named(
                 "sides",
@@ -116,8 +115,7 @@ counted! {
         later: u32,
         (small, large): (u32, u32),
     ) -> [Option<u8>; OF_COUNT] {
-        let (total, sides, is_full) = (group.count(), &common.sides, features >= Features::Full);
-        let is_not_bare = features > Features::Bare;
+        let (total, sides, is_full) = (group.count(), &common.sides, features != Features::Lean);
         let (log_total, log_small) = (log(total), log(small));
         let balance = log_small - log(large);
         let (share, drift) = (log_total - log(small + large - total), ((balance - common.balance) >> 2).clamp(-8, 7));
@@ -140,9 +138,9 @@ counted! {
             // Whether the group would exactly fill a room, a side or a child.
             is_full.then_some(named("fits", (fits * 2 + equal(total, large)) * 2 + equal(total, small)) as u8),
             // Whether the group has been drawn to particular bytes before.
-            is_not_bare.then_some(named("group-history", group.history())),
+            Some(named("group-history", group.history())),
             // How it divided in this node's earlier splits.
-            is_not_bare.then_some(named("trail", group.trail())),
+            Some(named("trail", group.trail())),
             Some(named("group-byte", group.byte())),
             // Whether this split's earlier groups stayed whole, and whether each side is still empty.
             Some(named("split-tally", (whole * 8 + divided) * 4 + untouched) as u8),

@@ -60,9 +60,7 @@ impl CountModel<'_> {
     fn decide<V: Vector>(&mut self, pass: &mut Pass<V>, head: u32) -> bool {
         let chance = self.network.predict(head, pass.hidden);
         let yes = self.coder.decide(chance);
-        if pass.learns {
-            pass.gradient = pass.gradient.add(self.network.correct(head, pass.hidden, chance, yes));
-        }
+        pass.gradient = pass.gradient.add(self.network.correct(head, pass.hidden, chance, yes));
         yes
     }
 

@@ -18,24 +18,17 @@ const RATE_PERIOD: u32 = 256;
 const FADE_PERIOD: u32 = 2039;
 /// What is left of a weight when it fades, out of 2^15.
 const FADE: i32 = 32768 - 64;
-/// A bare network learns from its first so many splits, and then from one in so many.
-const BARE_YOUTH: u32 = 1 << 15;
-const BARE_PERIOD: u32 = 8;
-/// In each edition, a lean network has at most 2^this hashed rows, which then stay in the cache.
+/// In each edition, a lean network has at most 2^this hashed rows,
 const LEAN_HASH_BITS: [u32; 2] = [15, 17];
+/// but no more than stay in the cache, unless the component has 2^10 bytes for each.
+const CACHED_HASH_BITS: u32 = 15;
+const BYTES_PER_LEAN_ROW_BITS: u32 = 10;
 
 /// The rows that some features select: dense ones by their values, hashed ones by their places in the table.
 pub struct Selection<const DENSE: usize, const HASHED: usize> {
     /// A feature that is left out has no value.
     pub dense: [Option<u8>; DENSE],
     pub hashed: [usize; HASHED],
-}
-
-impl<const DENSE: usize, const HASHED: usize> Selection<DENSE, HASHED> {
-    #[inline(always)]
-    pub fn dense_alone(&self) -> Selection<DENSE, 0> {
-        Selection { dense: self.dense, hashed: [] }
-    }
 }
 
 #[derive(Clone)]
@@ -62,11 +55,11 @@ pub struct Network {
 impl Network {
     /// A network with all weights zero, for a component of `size` bytes. The hashed rows are doubled `boost` times.
     pub fn new(size: usize, features: Features, boost: u32, edition: Edition) -> Self {
-        let most_bits = match features {
-            Features::Bare => 1,
-            Features::Lean => LEAN_HASH_BITS[edition as usize],
-            _ => u32::MAX,
-        };
+        let lean_bits = size
+            .ilog2()
+            .saturating_sub(BYTES_PER_LEAN_ROW_BITS)
+            .clamp(CACHED_HASH_BITS, LEAN_HASH_BITS[edition as usize]);
+        let most_bits = if features == Features::Lean { lean_bits } else { u32::MAX };
         let hash_bits = Self::hash_bits(size).min(most_bits) + boost;
         Self {
             dense: vec![[Row::default(); 256]; DENSE_FEATURES + 2].try_into().ok().unwrap(),
@@ -112,12 +105,6 @@ impl Network {
             self.head_rate = 150 + 4000 * 120 / (120 + age);
         }
         self.splits += 1;
-    }
-
-    /// Whether a bare network learns from the split that it has just counted.
-    #[inline(always)]
-    pub fn is_due_a_lesson(&self) -> bool {
-        self.splits < BARE_YOUTH || self.splits % BARE_PERIOD == 0
     }
 
     /// Adds the selected rows to `sum`. The selection's dense features begin at number `first`.

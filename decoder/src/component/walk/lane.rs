@@ -66,7 +66,6 @@ impl<'a> Lane<'a> {
         let visit = Visit { lane: self, part, depth, rows, first_row, shared };
         // Each set of features gets code of its own.
         match features {
-            Features::Bare => path.dispatch(With::<{ Features::Bare as usize }>(visit)),
             Features::Lean => path.dispatch(With::<{ Features::Lean as usize }>(visit)),
             Features::Full => path.dispatch(With::<{ Features::Full as usize }>(visit)),
             Features::Extra => path.dispatch(With::<{ Features::Extra as usize }>(visit)),
@@ -89,7 +88,7 @@ impl<const FEATURES: usize> Vectorised for With<'_, '_, FEATURES> {
     #[inline(always)]
     fn run<V: Vector>(self) {
         let Visit { lane, part, depth, rows, first_row, shared } = self.0;
-        let features = [Features::Bare, Features::Lean, Features::Full, Features::Extra][FEATURES];
+        let features = [Features::Lean, Features::Full, Features::Extra][FEATURES];
         for (byte, chunk) in part.drain(..) {
             let (mut at, mut ahead, full_before) = (0, 0, lane.queues.full.len());
             while at < chunk.len() {
@@ -100,12 +99,7 @@ impl<const FEATURES: usize> Vectorised for With<'_, '_, FEATURES> {
                         prefetch(rows, (row - first_row) as usize);
                     }
                     for &child in &chunk[ahead + NODE_ENTRIES..][..2] {
-                        expect_split(
-                            features,
-                            &lane.model.network,
-                            queue::spelling(chunk[ahead + 1]),
-                            queue::child(child),
-                        );
+                        expect_split(&lane.model.network, queue::spelling(chunk[ahead + 1]), queue::child(child));
                     }
                     ahead += queue::node_length(chunk[ahead]);
                 }
@@ -163,7 +157,7 @@ impl Lane<'_> {
             (group, lf) = histogram::read(rows, &mut at, shared.first_bytes);
         }
         self.table.decode::<V>(features, &mut self.model, node, primary);
-        self.hand_down(features, node, children, rows);
+        self.hand_down(node, children, rows);
     }
 
     /// A node with one group has nothing to code: it becomes that group's node, with the same children.
@@ -183,7 +177,7 @@ impl Lane<'_> {
 
     /// Gives each child its histogram, and queues a node for each group that reaches two or more children.
     #[inline(always)]
-    fn hand_down(&mut self, features: Features, node: Node, children: &[u64], rows: &mut [u32]) {
+    fn hand_down(&mut self, node: Node, children: &[u64], rows: &mut [u32]) {
         let mut start = 0;
         for (index, &entry) in children.iter().enumerate() {
             let child = queue::child(entry);
@@ -197,11 +191,7 @@ impl Lane<'_> {
                     continue;
                 }
                 self.next_lf[byte] += cell.count();
-                let history = if features > Features::Bare {
-                    history::of_cell(cell.count(), total, child.size, node.size)
-                } else {
-                    0
-                };
+                let history = history::of_cell(cell.count(), total, child.size, node.size);
                 histogram::write(rows, &mut at, cell.count(), u32::from(cell.byte()) | history << 8, lf);
                 if cell.count() == total {
                     continue;

@@ -140,7 +140,7 @@ impl Table {
             small,
             large,
         };
-        expect_split(features, &model.network, node.spelling, children[taken].child);
+        expect_split(&model.network, node.spelling, children[taken].child);
         let first = self.used;
         if self.groups.len() < first + 256 {
             self.groups.resize(first + 512, Group::default());
@@ -150,7 +150,6 @@ impl Table {
         let mut split = Split::begin(&mut model.network, features, node, sides, *tally, groups);
         let (mut small_room, mut large_room) = (small, large);
         let (mut read, mut kept, mut went, mut shrunk) = (0, 0, 0, 0);
-        let has_trails = features > Features::Bare;
         while small_room > 0 {
             let (group, total) = (groups[read], groups[read].count());
             read += 1;
@@ -165,10 +164,10 @@ impl Table {
             if count > 0 {
                 small_room -= count;
                 // A single child is not split again, so its cells need no trail.
-                let goes = if has_trails && taken > 1 { history::step(total, count, small, part.size) } else { 0 };
+                let goes = if taken > 1 { history::step(total, count, small, part.size) } else { 0 };
                 went += 1;
                 settle(&mut gone[..went], group.after_split(count, goes), |other| other.count() < count);
-                if has_trails && sides.large_children > 1 {
+                if sides.large_children > 1 {
                     step = history::step(total, rest, large, part.size);
                 }
                 self.shrunk[shrunk % 256] = kept as u8;

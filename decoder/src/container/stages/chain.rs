@@ -141,7 +141,14 @@ struct Step<'a> {
 impl<'a> Step<'a> {
     fn new(side: &Side<'a>, lane: usize) -> Result<Self> {
         let restore = (side.stage.start)(side.brief)?;
-        Ok(Self { restore, coder: Decoder::new(side.streams[lane]), text: None, count: 0, cost: side.stage.cost, time: 0 })
+        Ok(Self {
+            restore,
+            coder: Decoder::new(side.streams[lane]),
+            text: None,
+            count: 0,
+            cost: side.stage.cost,
+            time: 0,
+        })
     }
 
     fn work(&mut self, path: Path) -> Result<()> {
@@ -173,7 +180,7 @@ fn restore_lane(
             // The long jobs start first, and the short ones fill in round them.
             let mut jobs: Vec<_> = steps.iter_mut().collect();
             jobs.sort_by_key(|step| !step.time);
-            host::map(host, jobs.into_iter(), |step| step.work(path)).into_iter().collect::<Result<()>>()?;
+            host::map(host, jobs, |step| step.work(path)).into_iter().collect::<Result<()>>()?;
             if let Some(text) = moving {
                 break text;
             }

@@ -177,7 +177,10 @@ impl Predictor {
             for (context, mark) in [(2 * pair, 16), (2 * pair + 1, 1)] {
                 for age in 0..3 {
                     let digit = (!self.seen[context] >> (4 * age) & 15) as usize;
-                    states.iter_mut().zip(&ONLY_AT[16 - digit..][..16]).for_each(|(state, only)| *state |= only & mark << age);
+                    states
+                        .iter_mut()
+                        .zip(&ONLY_AT[16 - digit..][..16])
+                        .for_each(|(state, only)| *state |= only & mark << age);
                 }
             }
             self.features[1 + pair].states = states;

@@ -35,6 +35,8 @@ pub trait Coder {
 pub struct Predictor {
     is_thorough: bool,
     tallies: Tallies,
+    /// The tallies' contexts for the next symbol.
+    contexts: [u64; TALLIES],
     recall: Recall,
     pub leanings: Leanings,
     pub speller: Speller,
@@ -61,6 +63,7 @@ impl Predictor {
         Self {
             is_thorough: settings.is_thorough,
             tallies: Tallies::new(settings.tallies()),
+            contexts: [0; TALLIES],
             recall: Recall::new(settings.sightings()),
             leanings: Leanings::new(settings.rows()),
             speller: Speller::new(if settings.is_thorough { settings.rows() } else { 0 }),
@@ -77,30 +80,39 @@ impl Predictor {
     /// Spells the word of each placeholder in a piece.
     #[inline(always)]
     pub fn code<V: Vector>(&mut self, text: &[u8], coder: &mut impl Coder) {
-        let mut tokens = tokens(text);
-        for at in MARGIN..tokens.len() - MARGIN {
+        let (mut tokens, mut passed) = (tokens(text), MARGIN);
+        let end = tokens.len() - MARGIN;
+        for at in MARGIN..end {
             let (token, mut word) = (tokens[at], [0; LONGEST]);
-            self.now += 1;
-            let Some(kind) = kind_of(text, token) else {
-                if token.length() > STEM {
-                    self.recall.note_stem(text, token.start as usize, self.now);
-                }
-                continue;
-            };
+            let Some(kind) = kind_of(text, token) else { continue };
             let site = Site::new(&tokens, at, kind);
+            let sightings = hashed(features::sightings(site, self.earlier), site.kind);
+            let sightings = &sightings[..used(self.is_thorough, SIGHTINGS, QUICK_SIGHTINGS)];
+            sightings.iter().for_each(|&context| self.recall.prefetch(context));
+            // The words before it fill the time of those fetches.
+            self.pass(text, &tokens[passed..at]);
+            (passed, self.now) = (at + 1, self.now + 1);
             // Each set of contexts gets code of its own.
             let length = match self.is_thorough {
-                true => self.spell::<V, true>(site, &mut word, coder),
-                false => self.spell::<V, false>(site, &mut word, coder),
+                true => self.spell::<V, true>(site, sightings, &mut word, coder),
+                false => self.spell::<V, false>(site, sightings, &mut word, coder),
             };
-            if length > STEM {
-                self.recall.note_stem(&word, 0, self.now);
-            }
+            self.recall.note_stem(&word, 0, length, self.now);
             tokens[at].word = self.earlier[0] as u32;
             word[0] ^= 32 * u8::from(kind == CAPITAL);
             if !coder.word(token, &word[..length]) {
                 return;
             }
+        }
+        self.pass(text, &tokens[passed..end]);
+    }
+
+    /// Takes in words that are no placeholders.
+    #[inline(always)]
+    fn pass(&mut self, text: &[u8], tokens: &[Token]) {
+        for token in tokens {
+            self.now += 1;
+            self.recall.note_stem(text, token.start as usize, token.length(), self.now);
         }
     }
 
@@ -109,15 +121,12 @@ impl Predictor {
     fn spell<V: Vector, const THOROUGH: bool>(
         &mut self,
         site: Site,
+        sightings: &[u64],
         word: &mut [u8; LONGEST],
         coder: &mut impl Coder,
     ) -> usize {
-        let sightings = hashed(features::sightings(site, self.earlier), site.kind);
-        let sightings = &sightings[..used(THOROUGH, SIGHTINGS, QUICK_SIGHTINGS)];
-        for &context in sightings {
-            self.recall.prefetch(context);
-        }
         let (mut prefix, mut length, mut turnout) = (Prefix::new(site.kind), 0, Turnout::default());
+        self.contexts = hashed(features::tallies(prefix), 0);
         while length < LONGEST {
             let escape = prefix.escape;
             let symbol = self.code_symbol::<V, THOROUGH>(site, sightings, &mut prefix, &mut turnout, coder);
@@ -146,12 +155,12 @@ impl Predictor {
         turnout: &mut Turnout,
         coder: &mut impl Coder,
     ) -> u8 {
-        let (contexts, leanings) =
-            (hashed(features::tallies(*prefix), 0), hashed(features::leanings(site, *prefix), 0));
+        let (contexts, last) = (self.contexts, prefix.last(1) as u8);
+        self.contexts = hashed(features::tallies(*prefix), 0);
+        let leanings = hashed(features::leanings(site, *prefix), 0);
         let contexts = &contexts[..used(THOROUGH, TALLIES, QUICK_TALLIES)];
         let leanings = &leanings[..used(THOROUGH, LEANINGS, QUICK_LEANINGS)];
         let hints = THOROUGH.then_some(hashed(features::hints(site, *prefix), 0));
-        contexts.iter().for_each(|&context| self.tallies.prefetch(context));
         leanings.iter().for_each(|&context| self.leanings.prefetch(context));
         hints.iter().flatten().for_each(|&hint| self.speller.prefetch(hint));
         self.learn::<V, THOROUGH>();
@@ -159,9 +168,11 @@ impl Predictor {
         if prefix.depth == 0 {
             turnout.sighted = self.recall.begin(sightings);
         }
+        // Those of the next symbol.
+        self.contexts[..contexts.len()].iter().for_each(|&context| self.tallies.prefetch(context));
         let mut tallies = [Tally::default(); TALLIES];
         for (which, &context) in contexts.iter().enumerate() {
-            tallies[which] = self.tallies.get(context, self.words / WORDS_PER_TICK);
+            tallies[which] = self.tallies.get(context, last, self.words / WORDS_PER_TICK);
             (turnout.lengths[which], turnout.counts[which]) = (tallies[which].length(), tallies[which].entry(0).1);
         }
         turnout.recalled = self.recall.words().len() as u32;
@@ -187,7 +198,7 @@ impl Predictor {
         for (which, &context) in contexts.iter().enumerate() {
             let is_new = tallies[which].note(symbol, self.dither >> 24);
             prefix.novelties += u32::from(is_new && which == WHOLE);
-            self.tallies.set(context, tallies[which], self.words / WORDS_PER_TICK);
+            self.tallies.set(context, last, tallies[which], self.words / WORDS_PER_TICK);
         }
         prefix.push(symbol);
         self.recall.follow(symbol, prefix.depth);

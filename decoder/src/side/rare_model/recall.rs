@@ -5,6 +5,7 @@ use super::alphabet::{SYMBOL_BITS, symbols_of};
 use super::features::SIGHTINGS;
 use crate::base::hash::{place_wide, top_bits};
 use crate::base::logarithm::bits;
+use crate::base::select::select;
 use crate::base::vector::prefetch;
 use crate::side::tokens::{eight, in_word};
 use alloc::{vec, vec::Vec};
@@ -64,7 +65,7 @@ fn stem_of(text: &[u8], start: usize) -> u32 {
 
 impl Recall {
     pub fn new(lines: usize) -> Self {
-        let (lines, stems) = (vec![Line::default(); lines], vec![Stem::default(); 1 << STEM_BITS]);
+        let (lines, stems) = (vec![Line::default(); lines], vec![Stem::default(); (1 << STEM_BITS) + 1]);
         Self { lines, stems, last_word: 0, words: [Recalled::default(); MOST_RECALLED], count: 0 }
     }
 
@@ -140,10 +141,11 @@ impl Recall {
         }
     }
 
-    /// Takes in a word that is longer than a stem, and begins at `start`.
+    /// Takes in a word that begins at `start`. One no longer than a stem goes to a spare place, which takes no branch.
     #[inline(always)]
-    pub fn note_stem(&mut self, text: &[u8], start: usize, time: u32) {
+    pub fn note_stem(&mut self, text: &[u8], start: usize, length: usize, time: u32) {
         let stem = stem_of(text, start);
-        self.stems[top_bits(stem.into(), STEM_BITS)] = Stem { stem, time, rest: eight(text, start + STEM) };
+        let place = select(length > STEM, top_bits(stem.into(), STEM_BITS), 1 << STEM_BITS);
+        self.stems[place] = Stem { stem, time, rest: eight(text, start + STEM) };
     }
 }

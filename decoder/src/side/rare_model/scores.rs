@@ -9,8 +9,6 @@ pub const WEAR: usize = 1;
 pub const BUT_WEAR: Row = Row([1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1]);
 pub const ONE_LESSON: Row = Row([0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]);
 
-const PLACES: Row = Row([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
-
 /// One cache line.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -20,12 +18,6 @@ pub struct Scores(pub [[i16; 16]; SYMBOLS / 16]);
 #[inline(always)]
 pub fn step<V: Vector>(direction: V, rate: i32, dither: V) -> V {
     direction.scale(V::splat(rate)).add(dither).sixteenth()
-}
-
-/// Zero at every other place, and everywhere if `place` is not one of the sixteen.
-#[inline(always)]
-fn only_at<V: Vector>(numbers: V, place: i32) -> V {
-    numbers.where_equal(PLACES.load(), V::splat(place))
 }
 
 impl Scores {
@@ -83,9 +75,9 @@ impl Scores {
         let (share, mut errors) = (V::splat(-(1 << 30) / total), self.load::<V>());
         for (error, first) in errors.iter_mut().zip([0, 16]) {
             *error = error.minus(V::splat(1)).scale(share);
-            *error = error.minus(only_at(*error, truth - first));
+            *error = error.minus(error.only_at(truth - first));
         }
         let own = (-Self::of(errors).sum::<V>()).min(i16::MAX.into());
-        (Self::of([errors[0].add(only_at(V::splat(own), truth)), errors[1].add(only_at(V::splat(own), truth - 16))]), own)
+        (Self::of([errors[0].add(V::splat(own).only_at(truth)), errors[1].add(V::splat(own).only_at(truth - 16))]), own)
     }
 }

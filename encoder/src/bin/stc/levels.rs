@@ -5,12 +5,12 @@ use stc_encoder::{BEST_LEVEL, DEFAULT_LEVEL};
 
 const NAMES: [&str; BEST_LEVEL as usize] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 const HELP: [&str; BEST_LEVEL as usize] = [
-    "The quickest, in the least memory: blocks of 8 MiB, from which only the digits go to a model",
-    "As -1, in blocks of 16 MiB",
+    "The quickest, in the least memory: blocks of 12 MiB, a quick coder after the BWT, and a model for digits alone",
+    "As -1, in blocks of 32 MiB",
     "As -2, with a small model for recent words",
-    "Blocks of 32 MiB, with quick models for recent words, rare words and links",
-    "As -4, in blocks of 64 MiB",
-    "The default: blocks of 1 GiB, with the quick models from 32 MB and the full ones below",
+    "As -2, in blocks of 64 MiB, with the quick models for recent words and rare words",
+    "As -4, in blocks of 128 MiB",
+    "The default: blocks of 1 GiB and the full coder after the BWT, with the quick models from 32 MB and the full ones below",
     "As -6, with the full models at any size, and the count model's extra features",
     "As -7, in one lane, and so on fewer cores",
     "The smallest archive: as -8, with the largest model for recent words",

@@ -60,9 +60,7 @@ impl CountModel {
     #[inline(always)]
     fn decide<V: Vector>(&mut self, pass: &mut Pass<V>, head: u32, yes: bool) -> bool {
         let chance = self.network.predict(head, pass.hidden);
-        if pass.learns {
-            pass.gradient = pass.gradient.add(self.network.correct(head, pass.hidden, chance, yes));
-        }
+        pass.gradient = pass.gradient.add(self.network.correct(head, pass.hidden, chance, yes));
         self.coder.decide(chance, yes);
         yes
     }

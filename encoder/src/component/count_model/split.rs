@@ -2,7 +2,7 @@
 
 use super::extras;
 use super::features::{self, Common};
-use super::network::{Network, Selection};
+use super::network::Network;
 use super::node::{Child, Group, Node, Sides, Spelling, Tally};
 use crate::base::variant::Features;
 use crate::base::vector::Vector;
@@ -12,17 +12,14 @@ const PREFETCHED_GROUPS: usize = 2;
 
 /// Prefetches the hashed row of a split that will take off `child`.
 #[inline(always)]
-pub fn expect_split(features: Features, network: &Network, spelling: Spelling, child: Child) {
-    if features > Features::Bare {
-        network.prefetch([features::right_context(network, spelling, child.byte)]);
-    }
+pub fn expect_split(network: &Network, spelling: Spelling, child: Child) {
+    network.prefetch([features::right_context(network, spelling, child.byte)]);
 }
 
 /// A split's own features are summed once, and learn once, for all its counts.
 pub struct Split<V> {
     /// A constant wherever this is inlined, so that asking costs nothing.
     features: Features,
-    learns: bool,
     spelling: Spelling,
     pub common: Common,
     selection: features::OfSplit,
@@ -35,7 +32,6 @@ pub struct Split<V> {
 pub struct Pass<V> {
     selection: features::OfCount,
     extras: Option<extras::OfCount>,
-    pub learns: bool,
     pub hidden: V,
     pub gradient: V,
 }
@@ -53,22 +49,13 @@ impl<V: Vector> Split<V> {
     ) -> Self {
         let common = Common::new(network, node, sides);
         let (selection, zeros) = (features::of_split(features, network, node, sides, earlier), V::splat(0));
-        network.age();
-        let learns = features > Features::Bare || network.is_due_a_lesson();
-        let mut split = Self {
-            features,
-            learns,
-            spelling: node.spelling,
-            common,
-            selection,
-            sum: zeros,
-            gradient: zeros,
-            tally: Tally(0),
-        };
+        let mut split =
+            Self { features, spelling: node.spelling, common, selection, sum: zeros, gradient: zeros, tally: Tally(0) };
         for ahead in 0..PREFETCHED_GROUPS {
             split.expect_count(network, groups, ahead);
         }
-        split.sum = split.sum(network, zeros, features::OF_COUNT, &split.selection);
+        network.age();
+        split.sum = network.sum(zeros, features::OF_COUNT, &split.selection);
         if features == Features::Extra {
             split.sum = network.sum(split.sum, 0, &extras::of_split(network, node.spelling, sides));
         }
@@ -79,9 +66,7 @@ impl<V: Vector> Split<V> {
     #[inline(always)]
     fn expect_count(&self, network: &Network, groups: &[Group], at: usize) {
         let [group, next] = [at, at + 1].map(|at| groups[at.min(groups.len() - 1)]);
-        if self.features > Features::Bare {
-            network.prefetch(self.common.rows(group));
-        }
+        network.prefetch(self.common.rows(group));
         if self.features == Features::Extra {
             network.prefetch(self.extras(network, group, next).hashed);
         }
@@ -92,48 +77,17 @@ impl<V: Vector> Split<V> {
         extras::of_count(network, self.spelling, self.common.sides, group.byte(), next.byte())
     }
 
-    /// As `Network::sum`, but a bare model has no hashed rows.
-    #[inline(always)]
-    fn sum<const D: usize, const H: usize>(
-        &self,
-        network: &Network,
-        sum: V,
-        first: usize,
-        rows: &Selection<D, H>,
-    ) -> V {
-        match self.features {
-            Features::Bare => network.sum(sum, first, &rows.dense_alone()),
-            _ => network.sum(sum, first, rows),
-        }
-    }
-
-    /// As `Network::learn`, likewise, if this split is one that learns.
-    #[inline(always)]
-    fn learn<const D: usize, const H: usize>(
-        &self,
-        network: &mut Network,
-        gradient: V,
-        first: usize,
-        rows: &Selection<D, H>,
-    ) {
-        match self.features {
-            Features::Bare if self.learns => network.learn(gradient, first, &rows.dense_alone()),
-            Features::Bare => {}
-            _ => network.learn(gradient, first, rows),
-        }
-    }
-
     /// The forward pass for the count of `group`. The `later` groups follow it.
     #[inline(always)]
     pub fn forward(&self, network: &Network, group: Group, later: &[Group], rooms: (u32, u32)) -> Pass<V> {
         let next = later[0];
         self.expect_count(network, later, PREFETCHED_GROUPS - 1);
         let selection = features::of_count(self.features, &self.common, self.tally, group, later.len() as u32, rooms);
-        let (mut hidden, mut extras) = (self.sum(network, self.sum, 0, &selection), None);
+        let (mut hidden, mut extras) = (network.sum(self.sum, 0, &selection), None);
         if self.features == Features::Extra {
             hidden = network.sum(hidden, 0, extras.insert(self.extras(network, group, next)));
         }
-        Pass { selection, extras, learns: self.learns, hidden: hidden.max(V::splat(0)), gradient: V::splat(0) }
+        Pass { selection, extras, hidden: hidden.max(V::splat(0)), gradient: V::splat(0) }
     }
 
     /// The backward pass, once `count` of a group's `total` rows are known to be on the small side.
@@ -141,7 +95,7 @@ impl<V: Vector> Split<V> {
     pub fn backward(&mut self, network: &mut Network, pass: Pass<V>, total: u32, count: u32) {
         let gradient = pass.gradient.gate(pass.hidden);
         self.gradient = self.gradient.add(gradient);
-        self.learn(network, gradient, 0, &pass.selection);
+        network.learn(gradient, 0, &pass.selection);
         if let Some(extras) = &pass.extras {
             network.learn(gradient, 0, extras);
         }
@@ -151,7 +105,7 @@ impl<V: Vector> Split<V> {
     /// Ends the split, and adds its tally to the node's.
     #[inline(always)]
     pub fn end(self, network: &mut Network, tally: &mut Tally) {
-        self.learn(network, self.gradient, features::OF_COUNT, &self.selection);
+        network.learn(self.gradient, features::OF_COUNT, &self.selection);
         if self.features == Features::Extra {
             network.learn(self.gradient, 0, &extras::of_split(network, self.spelling, self.common.sides));
         }

@@ -13,6 +13,8 @@ use std::sync::{Arc, OnceLock};
 const BYTES_PER_LINK: usize = 2000;
 /// It takes about so many links to learn.
 const FEWEST_LINKS: usize = 500;
+/// A block of a dump has a page within so many bytes.
+const LONGEST_PREAMBLE: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Survey<'a> {
@@ -54,6 +56,10 @@ impl<'a> Survey<'a> {
         })
     }
 
+    fn is_dump(&self) -> bool {
+        self.content.array_windows().take(LONGEST_PREAMBLE).any(|bytes| bytes == b"<page>")
+    }
+
     pub fn words(&self) -> &Words {
         self.words.get_or_init(|| Words::of(&self.content))
     }
@@ -61,7 +67,7 @@ impl<'a> Survey<'a> {
     pub fn into_block(self) -> Block<'a> {
         let is_latin = self.frequencies()[128..].iter().sum::<u32>() as usize <= self.content.len() / 4;
         Block {
-            facts: Facts { digits: self.digits(), has_links: self.has_links(), is_latin },
+            facts: Facts { digits: self.digits(), has_links: self.has_links(), is_latin, is_dump: self.is_dump() },
             content: Arc::new(self.content),
         }
     }
@@ -78,5 +84,11 @@ mod tests {
         assert_eq!([62, 63].map(|count| pays(&text("[[a]]", count, 1000))), [false, true]);
         assert!(!pays(&text("[[ a]]", 100, 1000)));
         assert!(!pays(&[text("[[a]]", 100, 1000), vec![b' '; 2_000_000]].concat()));
+    }
+
+    #[test]
+    fn a_dump_has_a_page_near_its_start() {
+        let is_dump = |before| Survey::new([&vec![b' '; before][..], b"<page>"].concat().into()).is_dump();
+        assert_eq!([0, LONGEST_PREAMBLE - 1, LONGEST_PREAMBLE].map(is_dump), [true, true, false]);
     }
 }

@@ -91,7 +91,7 @@ impl Chain<'_> {
         let size = text.iter().map(|piece| piece.len()).sum();
         let (mut layout, mut main) = (Vec::new(), Vec::with_capacity(size));
         varint::write(&mut layout, self.size);
-        varint::write(&mut layout, self.lane_pieces * 2 + usize::from(settings.features <= Features::Lean));
+        varint::write(&mut layout, self.lane_pieces * 2 + usize::from(settings.features == Features::Lean));
         for piece in text {
             varint::write(&mut layout, piece.len());
             main.extend_from_slice(&piece);

@@ -40,7 +40,8 @@ impl SideModel for EchoModel {
     type Predictor = Predictor;
 
     fn plan(text: &[Piece], brief: &Brief) -> Option<Self> {
-        let recipe::Echoes { slots, doublings, burst } = brief.recipe.echoes?;
+        let recipe::Echoes { slots, slots_in_a_dump, doublings, burst } = brief.recipe.echoes?;
+        let slots = if brief.facts.is_dump { slots_in_a_dump } else { slots };
         let (plain_keys, mut plain) = (finder::plain_words(text, burst), Plain::new());
         plain_keys.iter().for_each(|&key| plain.insert(key));
         Some(Self {

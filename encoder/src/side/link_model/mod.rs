@@ -29,7 +29,8 @@ impl SideModel for LinkModel {
     type Predictor = Predictor;
 
     fn plan(_text: &[Piece], brief: &Brief) -> Option<Self> {
-        brief.recipe.link_short.filter(|_| brief.facts.has_links && !without("links")).map(|short| Self { short })
+        let short = brief.recipe.link_short(brief.edition)?;
+        (brief.facts.has_links && !without("links")).then_some(Self { short })
     }
 
     fn setting(&self) -> usize {

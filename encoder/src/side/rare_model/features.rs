@@ -71,7 +71,7 @@ impl Prefix {
 
     /// The last `count` symbols, with zeros before the word's start.
     #[inline(always)]
-    fn last(self, count: u32) -> u64 {
+    pub fn last(self, count: u32) -> u64 {
         self.last % (1 << (SYMBOL_BITS * count))
     }
 
@@ -120,14 +120,15 @@ counted! {
         ]
     }
 
-    /// The contexts that tally the symbols which came next.
+    /// The contexts that tally the symbols which came next. Each leaves out its last symbol, which picks one of its
+    /// tallies, so they are known a symbol ahead.
     #[inline(always)]
     pub fn tallies(prefix: Prefix) -> [u64; TALLIES] {
         [
             named("tally-whole", prefix.hash) => WHOLE,
-            named("tally-4", prefix.last(4)) => FOUR,
-            named("tally-6", prefix.last(6)) => SIX,
-            named("tally-3", prefix.last(3)) => QUICK_TALLIES,
+            named("tally-4", prefix.last(3)) => FOUR,
+            named("tally-6", prefix.last(5)) => SIX,
+            named("tally-3", prefix.last(2)) => QUICK_TALLIES,
         ]
     }
 

@@ -1,6 +1,6 @@
 //! The tallies: for each context, the last few different symbols that came next, and how often each did.
 
-use super::alphabet::SYMBOL_BITS;
+use super::alphabet::{SYMBOL_BITS, SYMBOLS};
 use crate::base::hash::place_wide;
 use crate::base::vector::prefetch;
 use alloc::{vec, vec::Vec};
@@ -29,25 +29,34 @@ pub struct Tally {
 
 impl Tallies {
     pub fn new(count: usize) -> Self {
-        Self(vec![0; count])
+        Self(vec![0; count + SYMBOLS])
     }
 
+    /// A context's tallies lie side by side, one for each `last` symbol.
+    #[inline(always)]
+    fn place(&self, context: u64, last: u8) -> usize {
+        place_wide(context, self.0.len() - SYMBOLS) + usize::from(last)
+    }
+
+    /// Fetches nearly all the tallies of a context.
     #[inline(always)]
     pub fn prefetch(&self, context: u64) {
-        prefetch(&self.0, place_wide(context, self.0.len()));
+        for last in [0, 8, 16, 24] {
+            prefetch(&self.0, self.place(context, last));
+        }
     }
 
     /// A context's tally: an empty one, if another context has taken its place.
     #[inline(always)]
-    pub fn get(&self, context: u64, now: u32) -> Tally {
-        let slot = self.0[place_wide(context, self.0.len())] ^ context << CHECK_SHIFT;
+    pub fn get(&self, context: u64, last: u8, now: u32) -> Tally {
+        let slot = self.0[self.place(context, last)] ^ context << CHECK_SHIFT;
         let age = now.wrapping_sub((slot >> ENTRY_BITS) as u32) % (1 << TIME_BITS);
         Tally { entries: (slot & ALL_ENTRIES) * u64::from(slot >> CHECK_SHIFT == 0), age }
     }
 
     #[inline(always)]
-    pub fn set(&mut self, context: u64, tally: Tally, now: u32) {
-        let place = place_wide(context, self.0.len());
+    pub fn set(&mut self, context: u64, last: u8, tally: Tally, now: u32) {
+        let place = self.place(context, last);
         self.0[place] = context << CHECK_SHIFT | u64::from(now % (1 << TIME_BITS)) << ENTRY_BITS | tally.entries;
     }
 }
