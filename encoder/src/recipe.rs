@@ -100,6 +100,8 @@ const WORDS_STREAM: usize = 64 * KIB;
 const BURSTS: Ladder<u64> = &[(0, 2), (4 * MB, 3), (16 * MB, 4), (64 * MB, 5)];
 /// Twice or half of this changes the size by about 0.1%.
 const RARE_WEIGHT: u16 = 400;
+/// The rare words take the longest of a lane's models, and the others wait for them. So the quick model gets fewer.
+const QUICK_RARE_WEIGHT: u16 = 160;
 
 /// A smaller block would not repay a wrapper's own fields.
 const WRAPPED_BLOCK: usize = 128;
@@ -260,7 +262,10 @@ impl Recipe {
                 doublings,
                 burst: climb(BURSTS, size),
             }),
-            rare: models.rare.map(|is_thorough| Rare { most_weight: RARE_WEIGHT, is_thorough }),
+            rare: models.rare.map(|is_thorough| Rare {
+                most_weight: if is_thorough { RARE_WEIGHT } else { QUICK_RARE_WEIGHT },
+                is_thorough,
+            }),
             link_short: models.link_short,
             digit_table_bytes: 32 * MIB + size / 4,
             is_lean,

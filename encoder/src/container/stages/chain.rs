@@ -3,7 +3,6 @@
 //! The block is cut into pieces, so that a decoder can run the models at once, a piece apart. A lane is a run of
 //! pieces, with models of its own.
 
-use super::backlog::Backlog;
 use crate::base::arithmetic::Encoder;
 use crate::base::variant::{Edition, Features};
 use crate::base::varint;
@@ -59,21 +58,20 @@ pub fn encode(
     let (lanes, lane_bytes) = (text.len().div_ceil(lane_pieces), (lane_pieces * PIECE).min(size));
     let chain = Chain { size, lane_pieces, brief: Brief { recipe, facts, edition, lanes, lane_bytes }, host };
     let mut sides = vec![Vec::new(); stages.len()];
-    let backlog = Backlog::default();
     let front = rayon::in_place_scope(|scope| {
         for (stage, payload) in stages.iter().zip(sides.iter_mut().rev()) {
             let job = (stage.take)(&mut text, &chain);
-            backlog.add(scope, || *payload = job());
+            // Other threads code a stage beside the sorting, which keeps only some of them busy. Without other threads it
+            // is coded at once, which frees its text.
+            if rayon::current_num_threads() == 1 {
+                *payload = job();
+            } else {
+                scope.spawn(|_| *payload = job());
+            }
         }
         let settings = recipe.component(Role::ChainMain(edition), text.iter().map(|piece| piece.len()).sum());
-        // A stage that waits holds its text all through the sorting, where memory peaks. Doing it first loses no time
-        // if the threads can share the walk. A walk in one lane takes longest, and so starts at once.
-        if settings.lanes > 1 {
-            backlog.clear();
-        }
         chain.layout_and_main(text, settings)
     });
-    drop(backlog);
     front.into_iter().chain(sides).collect()
 }
 

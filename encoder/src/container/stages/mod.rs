@@ -1,6 +1,5 @@
 //! The stages: how a block is coded in each mode, and how its body is taken apart for the ledger.
 
-mod backlog;
 pub mod body;
 pub mod chain;
 pub mod mode;
