@@ -13,6 +13,7 @@ const RIGHT: f64 = WIDTH - 24.0;
 const TOP: f64 = 48.0;
 const BOTTOM: f64 = 608.0;
 const LINE_HEIGHT: f64 = 18.0;
+const LABEL_HEIGHT: f64 = 14.0;
 /// About what a letter of a label takes, to tell whether the label fits.
 const LETTER_WIDTH: f64 = 7.5;
 /// One for each run. They stay apart for colour-blind readers.
@@ -108,6 +109,7 @@ fn draw(points: &[Point]) -> Result<String> {
     }
     ensure!((1..=COLOURS.len()).contains(&runs.len()), "the points must come from 1 to {} runs", COLOURS.len());
     let axes = Axes::around(points);
+    let labelled = place_labels(points, &axes);
     let legend_row = |row: usize| BOTTOM + (3.8 + row as f64) * LINE_HEIGHT;
     let height = legend_row(runs.len().max(2)).round();
     let title = "Archive size against time, on 100 MB of English Wikipedia. Down and left is better.";
@@ -124,19 +126,33 @@ fn draw(points: &[Point]) -> Result<String> {
     }
     for (row, (run, colour)) in runs.into_iter().zip(COLOURS).enumerate() {
         svg += &text((LEFT + 110.0, legend_row(row)), "start", colour, &format!("\u{25a0} measured in {run}"));
-        svg.extend(points.iter().filter(|point| point.run == run).map(|point| draw_point(point, &axes, colour)));
+        let of_run = labelled.iter().filter(|(point, _)| point.run == run);
+        svg.extend(of_run.map(|&(point, label)| draw_point(point, label, &axes, colour)));
     }
     Ok(svg + "</svg>\n")
 }
 
-fn draw_point(point: &Point, axes: &Axes, colour: &str) -> String {
+/// Where each point's label starts: right of the dots at about its height, and below the label before it.
+fn place_labels<'a>(points: &'a [Point], axes: &Axes) -> Vec<(&'a Point<'a>, (f64, f64))> {
+    let (mut from_the_top, mut free): (Vec<_>, _) = (points.iter().collect(), f64::MIN);
+    from_the_top.sort_by_key(|point| !point.bytes);
+    let place = |point: &'a Point| {
+        let y = axes.y(point.megabytes());
+        let near = points.iter().filter(|other| (axes.y(other.megabytes()) - y).abs() < LABEL_HEIGHT);
+        let x = near.map(|other| axes.x(other.encode.max(other.decode))).fold(f64::MIN, f64::max);
+        free = free.max(y) + LABEL_HEIGHT;
+        (point, (x + 10.0, free - LABEL_HEIGHT))
+    };
+    from_the_top.into_iter().map(place).collect()
+}
+
+fn draw_point(point: &Point, (after, label_y): (f64, f64), axes: &Axes, colour: &str) -> String {
     let (encode, decode, y) = (axes.x(point.encode), axes.x(point.decode), axes.y(point.megabytes()));
     let label = format!("{}: {}", point.name, with_commas(point.bytes));
-    let after = encode.max(decode) + 10.0;
     let fits = after + LETTER_WIDTH * label.len() as f64 <= WIDTH;
     let (x, anchor) = if fits { (after, "start") } else { (encode.min(decode) - 10.0, "end") };
     let dots = dot((decode, y), colour, "white") + &dot((encode, y), colour, colour);
-    line((encode, y), (decode, y), colour) + &dots + &text((x, y + 4.0), anchor, colour, &label)
+    line((encode, y), (decode, y), colour) + &dots + &text((x, label_y + 4.0), anchor, colour, &label)
 }
 
 fn line((x1, y1): (f64, f64), (x2, y2): (f64, f64), colour: &str) -> String {
@@ -167,6 +183,14 @@ mod tests {
     fn the_axes_enclose_the_points() {
         let axes = Axes::around(&parse("heading\na\t16500000\t1\t3.5\trun\nb\t17200000\t2\t2\trun").unwrap());
         assert_eq!([axes.x(0.0), axes.x(6.0), axes.y(16.0), axes.y(18.0)], [LEFT, RIGHT, BOTTOM, TOP]);
+    }
+
+    #[test]
+    fn the_labels_of_close_points_stand_in_a_column() {
+        let points = parse("heading\na\t16500000\t1\t1\trun\nb\t16500001\t2\t2\trun").unwrap();
+        let axes = Axes::around(&points);
+        let [(_, upper), (_, lower)] = place_labels(&points, &axes)[..] else { panic!("not two labels") };
+        assert!(upper.0 == lower.0 && upper.0 > axes.x(2.0) && lower.1 - upper.1 > LABEL_HEIGHT - 0.01);
     }
 
     #[test]
