@@ -9,7 +9,7 @@ use crate::base::varint;
 use crate::base::vector::{Path, Vector, Vectorised};
 use crate::component;
 use crate::host::{Host, Meter, Stage};
-use crate::recipe::{self, Recipe, Role};
+use crate::recipe::{Recipe, Role};
 use crate::side::model::{Brief, Facts, Piece, SideModel};
 use rayon::prelude::*;
 
@@ -61,16 +61,14 @@ pub fn encode(
     let front = rayon::in_place_scope(|scope| {
         for (stage, payload) in stages.iter().zip(sides.iter_mut().rev()) {
             let job = (stage.take)(&mut text, &chain);
-            // Other threads code a stage beside the sorting, which keeps only some of them busy. Without other threads it
-            // is coded at once, which frees its text.
-            if rayon::current_num_threads() == 1 {
-                *payload = job();
-            } else {
-                scope.spawn(|_| *payload = job());
+            // One thread finishes each stage at once, which frees its text. More leave that to the others, and hurry on
+            // to the main stream, which takes longest.
+            match rayon::current_num_threads() {
+                1 => *payload = job(),
+                _ => scope.spawn(|_| *payload = job()),
             }
         }
-        let settings = recipe.component(Role::ChainMain(edition), text.iter().map(|piece| piece.len()).sum());
-        chain.layout_and_main(text, settings)
+        chain.layout_and_main(text)
     });
     front.into_iter().chain(sides).collect()
 }
@@ -85,8 +83,9 @@ pub fn main_stream(content: &[u8], stages: &[ChainStage], brief: Brief) -> Vec<u
 }
 
 impl Chain<'_> {
-    fn layout_and_main(&self, text: Vec<Piece>, settings: recipe::Component) -> [Vec<u8>; 2] {
+    fn layout_and_main(&self, text: Vec<Piece>) -> [Vec<u8>; 2] {
         let size = text.iter().map(|piece| piece.len()).sum();
+        let settings = self.brief.recipe.component(Role::ChainMain(self.brief.edition), size);
         let (mut layout, mut main) = (Vec::new(), Vec::with_capacity(size));
         varint::write(&mut layout, self.size);
         varint::write(&mut layout, self.lane_pieces * 2 + usize::from(settings.features == Features::Lean));
